@@ -1,0 +1,1 @@
+"""DTW and GMM timbre conversion on arrays."""

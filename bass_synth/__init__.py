@@ -1,0 +1,1 @@
+"""An electric bass synthesizer with control of every note's playing technique."""

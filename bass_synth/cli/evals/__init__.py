@@ -1,0 +1,1 @@
+"""One module per `eval` subcommand, laid out as in `commands`."""

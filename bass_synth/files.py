@@ -1,0 +1,47 @@
+"""Writing files so that nothing is lost or left half done."""
+
+import itertools
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from bass_synth.errors import BassSynthError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, which becomes `path` only if the block succeeds."""
+    target = Path(os.path.realpath(path))
+    if os.path.exists(target) and not os.path.isfile(target):  # noqa: PTH110, PTH113  (these two never raise)
+        raise BassSynthError(f"{path}: is a folder or a device; name a file to write")
+    temporary = target.with_name(f".{secrets.token_hex(6)}.partial{path.suffix}")
+    try:
+        temporary.touch(exist_ok=False)
+        yield temporary
+        temporary.replace(target)
+    except OSError as error:
+        cure = "create its folder first" if isinstance(error, FileNotFoundError) else "choose another place"
+        raise BassSynthError(f"{path}: cannot be written ({error.strerror or error}); {cure}") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="\n")
+
+
+def free_name(path: Path) -> Path:
+    """`path` if nothing is there, else the first free one of `name-2.ext`, `name-3.ext`, ..."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    return next(name for name in itertools.chain([path], numbered) if not os.path.lexists(name))
+
+
+def refuse_to_overwrite(output: Path, inputs: Iterable[Path | None]) -> None:
+    for source in inputs:
+        with suppress(OSError):
+            if source is not None and output.samefile(source):
+                raise BassSynthError(f"{output}: is also an input; choose another name for the output")

@@ -1,0 +1,1 @@
+"""Notes, and the readers that make them from score files."""
