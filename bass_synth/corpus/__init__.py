@@ -1,0 +1,1 @@
+"""The concatenative sampler that composes labelled training phrases from recorded notes."""

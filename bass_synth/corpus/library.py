@@ -1,0 +1,93 @@
+"""A folder of recorded single notes, listed in its `index.csv`."""
+
+import csv
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soxr
+
+from bass_synth.audio.levels import excerpt
+from bass_synth.audio.mel import RATE_HZ
+from bass_synth.audio.reading import read_audio
+from bass_synth.audio.string_analysis import straighten
+from bass_synth.audio.strings import LEAD, Tuning
+from bass_synth.errors import BassSynthError
+from bass_synth.score.played import pitch_hz
+
+
+@dataclass(frozen=True)
+class Take:
+    """One row of the index. `number` counts the rows; noises have no pitch."""
+
+    number: int
+    file: str
+    bass: str
+    kind: str
+    attack: str
+    sustain: str
+    pitch: int
+    velocity: int
+    onset_s: float
+
+
+def read_index(folder: Path, split: str) -> list[Take]:
+    index = folder / "index.csv"
+    try:
+        with index.open(encoding="utf-8-sig", newline="") as file:
+            return [
+                Take(
+                    number,
+                    *(row[name] for name in ("file", "bass", "kind", "attack", "sustain")),  # type: ignore[arg-type]
+                    int(row["pitch"] or 0),
+                    int(row["velocity"]),
+                    float(row["onset"]),
+                )  # type: ignore[call-arg]
+                for number, row in enumerate(csv.DictReader(file))
+                if row["split"] == split
+            ]
+    except OSError as error:
+        raise BassSynthError(f"{index}: {error.strerror}; name a folder that `bass-synth fetch` has filled") from error
+    except (KeyError, ValueError, TypeError, csv.Error) as error:
+        raise BassSynthError(f"{index}: a column or value is wrong ({error}); lay it out as data/notes/index.csv") from error
+
+
+class NoteLibrary:
+    """The takes of the training split. Held-out takes never pass through here."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = Path(folder)
+        self._takes: dict[tuple[str, ...], list[Take]] = defaultdict(list)
+        for take in read_index(self.folder, "train"):
+            self._takes[take.bass, take.kind, take.attack, take.sustain].append(take)
+        self._steady: dict[Take, tuple[np.ndarray, Tuning]] = {}
+        self._sounds: dict[Take, np.ndarray] = {}
+
+    @property
+    def basses(self) -> list[str]:
+        """Those with fingered notes, from which everything else can be derived."""
+        return sorted({bass for bass, *_ in list(self._takes) if self.takes(bass, "note", "finger", "sustain")})
+
+    def takes(self, bass: str, kind: str, attack: str = "", sustain: str = "") -> list[Take]:
+        return self._takes.get((bass, kind, attack, sustain), [])
+
+    def sound(self, take: Take) -> np.ndarray:
+        """The take as recorded, from `LEAD` samples before its onset."""
+        if take not in self._sounds:
+            self._sounds[take] = recorded_sound(self.folder, take)
+        return self._sounds[take]
+
+    def steady_note(self, take: Take) -> tuple[np.ndarray, Tuning]:
+        """The take with its pitch held steady, and its tuning."""
+        if take not in self._steady:
+            self._steady[take] = straighten(recorded_sound(self.folder, take), pitch_hz(take.pitch))
+        return self._steady[take]
+
+
+def recorded_sound(folder: Path, take: Take, lead: int = LEAD) -> np.ndarray:
+    audio, rate_hz = read_audio(folder / take.file)
+    if rate_hz != RATE_HZ:
+        audio = soxr.resample(audio, rate_hz, RATE_HZ)
+    first = round(take.onset_s * RATE_HZ) - lead
+    return excerpt(audio, first, len(audio) - first)

@@ -1,0 +1,1 @@
+"""Playing notes with a trained voice. Nothing here needs torch."""
