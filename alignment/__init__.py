@@ -1,1 +1,6 @@
-"""DTW and GMM timbre conversion on arrays."""
+"""Note boundaries in a recording, from a reference that plays the same notes: DTW and GMM timbre conversion."""
+
+from alignment.boundaries import Alignment, Notes, align
+from alignment.settings import PRESETS, RATE_HZ, Settings
+
+__all__ = ["PRESETS", "RATE_HZ", "Alignment", "Notes", "Settings", "align"]
