@@ -1,0 +1,58 @@
+"""The options that say what to play, shared by `inspect` and `render`."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bass_synth.errors import BassSynthError
+
+if TYPE_CHECKING:
+    from bass_synth.score.notes import Score
+
+TrackOption = Annotated[
+    str | None,
+    typer.Option("--track", metavar="NUMBER|NAME", help="The part to play, as `inspect` lists it. Default: the bass."),
+]
+TechniquesOption = Annotated[
+    Path | None, typer.Option("--techniques", metavar="TAB.json", help="Playing techniques for the notes.")
+]
+StyleOption = Annotated[
+    str | None,
+    typer.Option("--style", metavar="finger|pick|slap|muted", help="Choose techniques for unmarked notes."),
+]
+KeyswitchesOption = Annotated[
+    Path | None,
+    typer.Option("--keyswitches", metavar="MAP.json", help="Turn a sample library's switch notes into techniques."),
+]
+BarsOption = Annotated[
+    str | None, typer.Option("--bars", metavar="FIRST-LAST", help="Only these bars, counted as played: 9-16, 9- or 9.")
+]
+TempoOption = Annotated[
+    str | None,
+    typer.Option("--tempo", metavar="BPM|PERCENT%", help="Quarter notes a minute at the first note (90), or 75%."),
+]
+TransposeOption = Annotated[
+    int, typer.Option("--transpose", metavar="N", min=-96, max=96, help="Semitones to move every note by.")
+]
+FretlessOption = Annotated[bool, typer.Option("--fretless", help="Slide smoothly instead of stepping over frets.")]
+
+
+def arranged(score: "Score", *, bars: str | None = None, tempo: str | None = None, transpose: int = 0) -> "Score":
+    """The score after --bars, --tempo and --transpose."""
+    if bars is not None:
+        span = re.fullmatch(
+            r"(\d{1,9})?(?:(-|\u2013|:|\.\.)(\d{1,9})?)?", re.sub(r"\s*([-\u2013:])\s*", r"\1", bars.strip())
+        )
+        if not span or not (span[1] or span[3]):
+            raise BassSynthError(f"--bars {bars!r} is not a range of bars; write it as 9-16, 9- or 9")
+        first = int(span[1] or 1)
+        score = score.excerpt(first, int(span[3]) if span[3] else None if span[2] else first)
+    if tempo is not None:
+        speed = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(%|bpm)?", tempo.strip().lower())
+        if not speed:
+            raise BassSynthError(f"--tempo {tempo!r} is not a tempo; write it as 90 or 75%")
+        number = float(speed[1].replace(",", "."))
+        score = score.at_speed(number / 100) if speed[2] == "%" else score.at_tempo(number)
+    return score.transposed(transpose) if transpose else score

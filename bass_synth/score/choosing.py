@@ -1,0 +1,93 @@
+"""Finding the bass among a file's parts."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+from bass_synth.errors import BassSynthError
+from bass_synth.score.notes import Part
+from bass_synth.score.text import pitch_name, plain_word, quoted
+
+log = logging.getLogger(__name__)
+
+_BASS_PROGRAMS = {
+    32: "acoustic bass",
+    33: "fingered bass",
+    34: "picked bass",
+    35: "fretless bass",
+    36: "slap bass 1",
+    37: "slap bass 2",
+    38: "synth bass 1",
+    39: "synth bass 2",
+    43: "contrabass",
+}
+_BASS_NAME = re.compile(
+    r"bass(?!o+n|et)|(?<![a-z])(bas|bajo|baixo|baixa|basy|basgitaa?r|contrabai?[jx]o)(?![a-z])"
+    r"|бас(?![а-я])|ベース|贝斯|貝斯|베이스"  # noqa: RUF001
+)
+_OTHER_BASS = re.compile(r"drum|kick|clar|tromb|sax|flute|tuba|choir|voice|vocal|recorder")
+_CONVINCING = 2.5
+
+
+def instrument_name(part: Part) -> str:
+    if part.drums:
+        return "drums"
+    return "" if part.program is None else _BASS_PROGRAMS.get(part.program, f"program {part.program + 1}")
+
+
+def _label(part: Part) -> str:
+    return f"{part.number} {quoted(part.name)}" if part.name else str(part.number)
+
+
+def _listed(parts: Sequence[Part]) -> str:
+    return ", ".join(map(_label, parts[:20])) + (", ..." if len(parts) > 20 else "")
+
+
+def _bassness(part: Part, most_notes: int) -> float:
+    """Program, name, tuning and range all count, since real files get each of them wrong."""
+    name = part.name.casefold()
+    evidence = {None: 0.0, 43: 1.5, 38: 2.6, 39: 2.6}.get(part.program, 3.0 * (part.program in _BASS_PROGRAMS))
+    evidence += 2.5 * bool(_BASS_NAME.search(name) and not _OTHER_BASS.search(name))
+    evidence += 2.5 * bool(part.tuning and min(part.tuning) <= 31 and max(part.tuning) <= 53)
+    median = part.median or 0
+    evidence += max(-5.0, min(2.0, (50 - median) / 4)) - max(0, 24 - median) / 4 - median / 1000
+    # A few notes of an effect or a fill are not the bass line.
+    return evidence + 3 * (min(1.0, 4 * part.notes / most_notes) ** 0.5 - 1) + 0.5 * part.notes / most_notes
+
+
+def choose_part(parts: Sequence[Part], track: int | str | None, source: object) -> Part | None:
+    """The part that `track` names, or else the likeliest bass. None if the file has no notes."""
+    if track is not None:
+        return _named(parts, str(track))
+    sounding = [part for part in parts if part.notes]
+    pitched = [part for part in sounding if not part.drums]
+    if not sounding:
+        return None
+    if not pitched:
+        raise BassSynthError(f"has only drums; to play them as a bass line anyway, add --track {sounding[0].number}")
+    most_notes = max([part.notes for part in pitched if (part.median or 0) < 55] or [1])
+    part = max(pitched, key=lambda part: _bassness(part, most_notes))
+    details = [instrument_name(part), f"{pitch_name(part.lowest or 0)} to {pitch_name(part.highest or 0)}"]
+    chosen = f"part {_label(part)} ({', '.join(filter(None, details))})"
+    if len(pitched) == 1:
+        log.info("%s: playing %s", source, chosen)
+    elif _bassness(part, most_notes) >= _CONVINCING:
+        log.info("%s: playing %s; --track chooses another", source, chosen)
+    else:
+        log.warning("warning: %s: no part is clearly a bass, so playing %s; --track chooses another", source, chosen)
+    return part
+
+
+def _named(parts: Sequence[Part], track: str) -> Part:
+    wanted = plain_word(track)
+    found = [part for part in parts if track.strip().lstrip("0") == str(part.number)]
+    found = found or [part for part in parts if wanted and plain_word(part.name) == wanted]
+    if not found and wanted and not wanted.isdigit():
+        found = [part for part in parts if wanted in plain_word(part.name)]
+        found = found or [part for part in parts if wanted in plain_word(instrument_name(part))]
+    if len(found) > 1:
+        raise BassSynthError(f"several parts match {quoted(track)}; give the number of one: {_listed(found)}")
+    if not found:
+        cure = f"choose from: {_listed(parts)}" if parts else "it holds no notes"
+        raise BassSynthError(f"has no part {quoted(track)}; {cure}")
+    return found[0]

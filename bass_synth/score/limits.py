@@ -1,0 +1,28 @@
+"""What a score may not exceed. Each limit lies far above real use, and bounds time and memory."""
+
+from bass_synth.errors import BassSynthError
+
+MIB = 2**20
+MAX_FILE_BYTES = 128 * MIB  # a Guitar Pro 8 archive may carry a backing track
+MAX_BINARY_BYTES = 8 * MIB
+MAX_TEXT_BYTES = 48 * MIB
+MAX_XML_TAGS = 3_000_000
+MAX_PARTS = 1_000
+MAX_NOTES = 200_000
+MAX_BARS = 50_000
+MAX_HOURS = 6
+
+
+def check_size(size_bytes: int, limit_bytes: int, what: str) -> None:
+    if size_bytes > limit_bytes:
+        raise BassSynthError(f"{what} is larger than the limit of {limit_bytes // MIB} MiB; save the bass part alone")
+
+
+def check_count(count: float, limit: int, things: str) -> None:
+    if not count <= limit:
+        raise BassSynthError(f"has more than the limit of {limit:,} {things}; split it into shorter pieces")
+
+
+def check_length(seconds: float) -> None:
+    if not seconds <= MAX_HOURS * 3600:
+        raise BassSynthError(f"lasts longer than the limit of {MAX_HOURS} hours; check its tempo, or split it")

@@ -1,0 +1,168 @@
+"""The tab.json format: its model, its JSON Schema, and reading it as people type it."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Annotated, Any, Literal, TypeVar
+
+import msgspec
+from msgspec import Meta, Struct
+
+from bass_synth.errors import BassSynthError
+from bass_synth.score.drafts import Marks
+from bass_synth.score.notes import Slide, SlideIn, Vibrato
+from bass_synth.score.techniques import ATTACK_SYMBOLS, SUSTAIN_SYMBOLS, Attack, Sustain
+from bass_synth.score.text import nearest, plain_word, quoted
+
+ATTACK_NAMES = (
+    {attack.value: attack for attack in Attack}
+    | {symbol: attack for attack, symbol in ATTACK_SYMBOLS.items()}
+    | {"plectrum": Attack.PICK, "slap": Attack.THUMP, "pop": Attack.PLUCK}
+    | {"hammer": Attack.HAMMER_ON, "pull": Attack.PULL_OFF}
+)
+SUSTAIN_NAMES = (
+    {sustain.value: sustain for sustain in Sustain}
+    | {symbol: sustain for sustain, symbol in SUSTAIN_SYMBOLS.items()}
+    | {"normal": Sustain.SUSTAIN, "palm-mute": Sustain.MUTE, "harmonic": Sustain.HARMONICS, "dead": Sustain.NONE}
+)
+_NAMES: dict[str, Mapping[str, str]] = {
+    "attack": ATTACK_NAMES,
+    "sustain": SUSTAIN_NAMES,
+    "slide": {name: name for name in [*map(str, Slide), "none"]},
+    "slide_in": {name: name for name in [*map(str, SlideIn), "none"]},
+}
+
+_Count = Annotated[int, Meta(ge=1, le=10**9)]
+_Fraction = Annotated[float, Meta(ge=0, le=1)]
+_Semitones = Annotated[float, Meta(ge=-24, le=24)]
+_BendPoints = Annotated[list[tuple[_Fraction, _Semitones]], Meta(max_length=1000)]
+
+
+class VibratoSettings(Struct, forbid_unknown_fields=True):
+    """Cycles a second, cents to either side, and the fraction of the note that passes before it begins."""
+
+    rate: Annotated[float, Meta(ge=0.1, le=20)] = Vibrato().rate_hz
+    cents: Annotated[float, Meta(ge=0, le=1200)] = Vibrato().cents
+    start: _Fraction = 0.0
+
+
+class Techniques(Struct, forbid_unknown_fields=True):
+    """How notes are played. A bend is in semitones: one number, or [fraction of the note, semitones] points."""
+
+    attack: Attack | None = None
+    sustain: Sustain | None = None
+    velocity: Annotated[int, Meta(ge=1, le=127)] | None = None
+    bend: _Semitones | _BendPoints | None = None
+    vibrato: bool | VibratoSettings | None = None
+    slide: Literal["legato", "shift", "down", "up", "none"] | None = None
+    slide_in: Literal["below", "above", "none"] | None = None
+    let_ring: bool | None = None
+    comment: str | None = None
+
+    def marks(self) -> Marks:
+        marks = {name: value for name in Techniques.__struct_fields__ if (value := getattr(self, name)) is not None}
+        marks.pop("comment", None)
+        if isinstance(self.bend, list):
+            marks["bend"] = tuple(sorted(self.bend, key=lambda point: point[0]))
+        elif self.bend is not None:
+            marks["bend"] = ((0.0, 0.0), (0.5, self.bend)) if self.bend else ()
+        if isinstance(self.vibrato, VibratoSettings):
+            marks["vibrato"] = Vibrato(self.vibrato.rate, self.vibrato.cents, self.vibrato.start)
+        elif self.vibrato is not None:
+            marks["vibrato"] = Vibrato() if self.vibrato else None
+        for name, kind in (("slide", Slide), ("slide_in", SlideIn)):
+            if name in marks:
+                marks[name] = None if marks[name] == "none" else kind(marks[name])
+        return marks
+
+
+class Entry(Techniques, forbid_unknown_fields=True):
+    """Techniques for the notes that meet all of: index (from 0), bar or bars, beat (both from 1) and MIDI pitch."""
+
+    index: Annotated[int, Meta(ge=0)] | None = None
+    bar: _Count | None = None
+    bars: tuple[_Count, _Count] | None = None
+    beat: Annotated[float, Meta(ge=1, le=10**6)] | None = None
+    pitch: int | None = None
+
+
+class TabJson(Struct, forbid_unknown_fields=True):
+    """Playing techniques for a score. Entries in `notes` beat the score's own marks, and those beat `default`."""
+
+    default: Techniques | None = None
+    notes: list[Entry] = []
+    comment: str | None = None
+    schema: str | None = msgspec.field(default=None, name="$schema")
+
+
+def json_schema() -> dict[str, Any]:
+    """The schema that docs/tab.schema.json publishes."""
+    schema = msgspec.json.schema(TabJson)
+    schema["$defs"]["Attack"] = {"title": "Attack", "enum": list(ATTACK_NAMES)}
+    schema["$defs"]["Sustain"] = {"title": "Sustain", "enum": list(SUSTAIN_NAMES)}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def parse_tab_json(document: object) -> tuple[Marks, list[tuple[Entry, object]]]:
+    """The default's marks, and each entry beside its text as written."""
+    if not isinstance(document, Mapping):
+        raise BassSynthError('must be an object such as {"default": {"attack": "pick"}, "notes": []}')
+    fields = _known_fields(document, TabJson)
+    default, entries = fields.get("default"), fields.get("notes")
+    if not isinstance(entries, list | tuple | None):
+        raise BassSynthError('"notes" must be a list such as [{"bar": 1, "attack": "pick"}]')
+    marks = {} if default is None else parse_object(default, Techniques).marks()
+    return marks, [(parse_object(entry, Entry), entry) for entry in entries or ()]
+
+
+_Model = TypeVar("_Model", bound=Techniques)
+
+
+def parse_object(written: object, model: type[_Model]) -> _Model:
+    try:
+        if not isinstance(written, Mapping):
+            raise BassSynthError('expected an object such as {"attack": "pick"}')
+        return msgspec.convert(_known_fields(written, model), model, strict=False)
+    except msgspec.ValidationError as error:
+        cause, _, field = str(error).replace("`", "").replace(" | null", "").partition(" - at $.")
+        cause = re.sub(r"\b(int|float|str|bool|array)\b", lambda word: _TYPE_WORDS[word[0]], cause)
+        raise BassSynthError(f"in {quoted(written)}: {field}: {cause[:1].lower()}{cause[1:]}") from error
+    except BassSynthError as error:
+        raise BassSynthError(f"in {quoted(written)}: {error}") from error
+
+
+_TYPE_WORDS = {"int": "a whole number", "float": "a number", "str": "text", "bool": "true or false", "array": "a list"}
+
+
+@cache
+def _keys(model: type[Struct]) -> tuple[str, ...]:
+    return tuple(field.encode_name for field in msgspec.structs.fields(model))
+
+
+def _known_fields(written: Mapping[Any, Any], model: type[Struct]) -> dict[str, Any]:
+    """With keys and technique names in their one proper spelling."""
+    fields: dict[str, Any] = {}
+    for typed, value in written.items():
+        key = typed if typed in _keys(model) else plain_word(str(typed)).replace("-", "_")
+        if key not in _keys(model):
+            raise BassSynthError(f'unknown key {quoted(typed)}; did you mean "{nearest(key, _keys(model))}"?')
+        if key in fields:
+            raise BassSynthError(f'"{key}" is given twice; keep one')
+        if key in _NAMES and value is not None:
+            value = _proper_name(key, value)
+        elif key == "vibrato" and isinstance(value, Mapping):
+            value = _known_fields(value, VibratoSettings)
+        fields[key] = value.strip() if isinstance(value, str) else value
+    return fields
+
+
+def _proper_name(key: str, typed: object) -> str:
+    names = _NAMES[key]
+    word = str(typed) if str(typed) in names else plain_word(str(typed))
+    if word in names:
+        return str(names[word])
+    for other in ("attack", "sustain"):
+        if word in _NAMES[other]:
+            raise BassSynthError(f'{quoted(typed)} is no {key}; write "{other}": "{word}"')
+    proper = ", ".join(dict.fromkeys(names.values()))
+    raise BassSynthError(f'unknown {key} {quoted(typed)}; did you mean "{nearest(word, names)}"? Choose from: {proper}')

@@ -1,0 +1,132 @@
+"""Reading files, and the text that people and programs put in them."""
+
+import codecs
+import json
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from bass_synth.errors import BassSynthError
+from bass_synth.score.limits import check_size
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_PITCH_CLASSES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+_STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
+
+
+@contextmanager
+def blaming(source: object) -> Iterator[None]:
+    """Put the name of the file at fault before an error's message."""
+    try:
+        yield
+    except BassSynthError as error:
+        raise BassSynthError(f"{source}: {error}") from error
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    try:
+        check_size(path.stat().st_size, limit_bytes, "the file")
+        with path.open("rb") as file:
+            data = file.read(limit_bytes + 1)
+    except (OSError, ValueError) as error:
+        raise BassSynthError(f"cannot be read ({getattr(error, 'strerror', error)}); check the path") from error
+    check_size(len(data), limit_bytes, "the file")
+    if not data:
+        raise BassSynthError("the file is empty; save or download it again")
+    return data
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or that the zero bytes beside a first ASCII character do."""
+    for bom, encoding in _BOMS:
+        if data.startswith(bom):
+            return encoding
+    zeros = tuple(byte == 0 for byte in data[:4])
+    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+
+
+def decode_names(names: list[bytes]) -> list[str]:
+    """Names in an unstated encoding. They are guessed together, since one name is little evidence."""
+    names = [name[:200].split(b"\0")[0] for name in names]
+    joined = b" ".join(names)
+    try:
+        return [name.decode() for name in names]
+    except UnicodeDecodeError:
+        encoding = "cp1252"
+    # Western names have an accent here and there; in other scripts whole words lie above ASCII.
+    if re.search(rb"[\x80-\xff]{3}|[\x81-\x83][\x40-\xff][\x81-\x83]", joined):
+        from charset_normalizer import from_bytes
+
+        match = from_bytes(joined, cp_isolation=["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253"]).best()
+        encoding = match.encoding if match else "cp1251"
+    return [name.decode(encoding, errors="replace") for name in names]
+
+
+def printable(text: str, limit: int = 80) -> str:
+    """One short line without control characters, which a terminal would obey."""
+    line = " ".join("".join(char if char.isprintable() else " " for char in text[: 10 * limit]).split())
+    return line if len(line) <= limit else line[: limit - 3] + "..."
+
+
+def quoted(value: object) -> str:
+    return printable(json.dumps(value, ensure_ascii=False, default=str, skipkeys=True), 160)
+
+
+def plain_word(text: str) -> str:
+    """Without differences of case, spacing or dashes: " Hammer On" is "hammer-on"."""
+    return "-".join(re.findall(r"[^\s_\-\u2010-\u2015\u200b\ufeff]+", unicodedata.normalize("NFKC", text).casefold()))
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    from difflib import get_close_matches
+
+    return get_close_matches(word[:100], list(choices), n=1, cutoff=0)[0]
+
+
+def read_json(path: Path, limit_bytes: int) -> Any:
+    data = read_bytes(path, limit_bytes)
+    # Everything that has a meaning is ASCII, so a comment in an old code page does no harm.
+    text = data.decode(marked_encoding(data) or "utf-8", errors="replace")
+    try:
+        return json.loads(text.replace("\xa0", " ").strip("\ufeff\x1a\0"), strict=False, object_pairs_hook=_once_each)
+    except json.JSONDecodeError as error:
+        raise BassSynthError(
+            f"is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg});"
+            " check the commas, brackets and straight double quotes there"
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise BassSynthError("holds a number too long or brackets too deep to read; check the file") from error
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if found.setdefault(key, value) is not value and found[key] != value:
+            raise BassSynthError(f"{quoted(key)} is given twice in one object; keep one")
+    return found
+
+
+def pitch_name(pitch: int) -> str:
+    """Scientific pitch: low E, MIDI 28, is E1."""
+    return f"{_PITCH_CLASSES[pitch % 12]}{pitch // 12 - 1}"
+
+
+def parse_pitch(text: str) -> int | None:
+    """A MIDI number or a scientific pitch name."""
+    text = "".join(text.lower().split())
+    if re.fullmatch(r"[0-9]{1,3}", text):
+        return int(text)
+    match = re.fullmatch(r"([a-g])([#♯b♭]?)(-?[0-9])", text)
+    if not match:
+        return None
+    accidental = 0 if not match[2] else 1 if match[2] in "#♯" else -1
+    return _STEPS[match[1]] + accidental + 12 * (int(match[3]) + 1)
