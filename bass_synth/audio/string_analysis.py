@@ -5,13 +5,23 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from bass_synth.audio.levels import excerpt
 from bass_synth.audio.mel import RATE_HZ, hann
-from bass_synth.audio.strings import BUZZ_BINS, GLIDE_S, LEAD, SHAPED_PARTIALS, Tuning, partial_frequencies_hz
+from bass_synth.audio.strings import (
+    BUZZ_BINS,
+    DEAD_TUNING,
+    GLIDE_S,
+    LEAD,
+    SHAPED_PARTIALS,
+    Pluck,
+    Tuning,
+    partial_frequencies_hz,
+)
 from bass_synth.audio.warping import read_at
 
 SHORTEST_ATTACK_S = 0.015
 LONGEST_ATTACK_S = 0.1
 
 _SETTLED_LIKENESS = 0.9
+_LARGEST_GLIDE_CENTS = 40
 _FFT_SIZE = 1 << 16
 _STIFFNESSES = np.geomspace(1e-5, 3e-3, 200)
 _TRACKED_PARTIALS = 10
@@ -30,7 +40,7 @@ def straighten(audio: np.ndarray, nominal_hz: float) -> tuple[np.ndarray, Tuning
     elapsed = np.cumsum(np.exp2(np.interp((samples - LEAD) / RATE_HZ, times_s, cents) / 1200))
     steady = read_at(audio, np.interp(samples - LEAD, elapsed - elapsed[LEAD], samples), taps=32)
     tuning = _fit_partials(steady, rough.f0_hz, span_cents=15)
-    return steady, tuning._replace(glide_cents=float(np.clip(glide_cents, 0, 60)))
+    return steady, tuning._replace(glide_cents=float(np.clip(glide_cents, 0, _LARGEST_GLIDE_CENTS)))
 
 
 def _fit_partials(audio: np.ndarray, near_hz: float, span_cents: float) -> Tuning:
@@ -39,6 +49,10 @@ def _fit_partials(audio: np.ndarray, near_hz: float, span_cents: float) -> Tunin
     magnitude = abs(np.fft.rfft(body * hann(len(body)), _FFT_SIZE))
     # The root lets weak high partials, which show the stiffness, count beside the strong low ones.
     salience = np.sqrt(magnitude)
+    # Without its local mean taken off, a falling spectrum would favour the comb that stretches least.
+    width = round(near_hz * _FFT_SIZE / RATE_HZ)
+    total = np.cumsum(np.pad(salience, (width // 2 + 1, width), mode="edge"), dtype=np.float64)
+    salience = salience - (total[width:] - total[:-width])[: len(salience)] / width
     numbers = np.arange(1, 41)
     stretch = numbers * np.sqrt((1 + _STIFFNESSES[:, None] * numbers**2) / (1 + _STIFFNESSES[:, None]))
     f0_hz, stiffness = near_hz, 0.0
@@ -76,16 +90,20 @@ def _pitch_drift(audio: np.ndarray, tuning: Tuning) -> tuple[np.ndarray, np.ndar
     return (window / 2 + (np.arange(len(cents)) + 0.5) * _TRACK_HOP) / RATE_HZ, np.clip(cents, -80, 80)
 
 
-def pluck_phases(audio: np.ndarray, tuning: Tuning) -> np.ndarray:
-    """The phases, in radians at the pluck, with which the partials of a steady note add up to its pulse."""
+def measure_pluck(audio: np.ndarray, tuning: Tuning) -> Pluck:
+    """The shape of a steady note's pulse, or of a dead note's thud if `tuning` is `DEAD_TUNING`."""
     period = RATE_HZ / tuning.f0_hz
-    window = round(min(max(5 * period, 0.09 * RATE_HZ), max(len(audio) - LEAD, 2 * period)))
     frequencies_hz = partial_frequencies_hz(tuning.f0_hz, tuning.stiffness, SHAPED_PARTIALS)
-    return np.angle(partial_tracks(audio[LEAD : LEAD + window], frequencies_hz, window, window)[0])
+    if tuning == DEAD_TUNING:
+        first, window = -round(period), 2 * round(period)
+    else:
+        first, window = 0, round(min(max(5 * period, 0.09 * RATE_HZ), max(len(audio) - LEAD, 2 * period)))
+    amplitudes = partial_tracks(excerpt(audio, LEAD + first, window), frequencies_hz, window, window)[0]
+    phases = np.angle(amplitudes * np.exp(-2j * np.pi * frequencies_hz * first / RATE_HZ))
+    return Pluck(tuning, phases.astype(np.float32), _buzz_shape(audio, tuning).astype(np.float32))
 
 
-def buzz_shape(audio: np.ndarray, tuning: Tuning) -> np.ndarray:
-    """How the treble is spread over one period, as a string that hits the frets once a period spreads it. RMS 1."""
+def _buzz_shape(audio: np.ndarray, tuning: Tuning) -> np.ndarray:
     body = excerpt(audio[: LEAD + 4096], LEAD, 4096)
     spectrum = np.fft.rfft(body * np.sqrt(hann(len(body))))
     treble = np.fft.irfft(spectrum * np.clip(np.fft.rfftfreq(len(body), 1 / RATE_HZ) / _BUZZ_ABOVE_HZ - 1, 0, 1))
@@ -95,13 +113,10 @@ def buzz_shape(audio: np.ndarray, tuning: Tuning) -> np.ndarray:
 
 
 def attack_length_s(audio: np.ndarray, f0_hz: float) -> float:
-    """The attack ends with the first period that the next one repeats, within 15 to 100 ms of the pluck.
-
-    "Repeats" is a correlation of 0.9 between the two periods' slopes, which weighs the treble as the ear does.
-    """
+    """The attack ends with the first period that the next repeats (correlation 0.9), 15 to 100 ms after the pluck."""
     period = round(RATE_HZ / f0_hz)
-    slope = np.diff(excerpt(audio, LEAD, round(LONGEST_ATTACK_S * RATE_HZ) + period + 1).astype(np.float64))
-    now, later = slope[:-period], slope[period:]
+    opening = excerpt(audio, LEAD, round(LONGEST_ATTACK_S * RATE_HZ) + period).astype(np.float64)
+    now, later = opening[:-period], opening[period:]
     sums = [np.cumsum(np.append(0, product)) for product in (now * later, now**2, later**2)]
     shared, first, second = (total[period:] - total[:-period] for total in sums)
     settled = shared > _SETTLED_LIKENESS * np.sqrt(first * second)

@@ -8,7 +8,7 @@ LEAD = 96
 """Samples of a note that precede its pluck. The note before fades out over the same samples."""
 RELEASE_S = 0.16
 """How long a note may sound on after its end."""
-GLIDE_S = 0.2
+GLIDE_S = 0.25
 """The time constant with which a hard-plucked string comes down to pitch."""
 SHAPED_PARTIALS = 64
 BUZZ_BINS = 16
@@ -20,6 +20,20 @@ class Tuning(NamedTuple):
     f0_hz: float
     stiffness: float
     glide_cents: float = 0.0
+
+
+DEAD_TUNING = Tuning(27.5, 0.0)
+"""A dead note has no pitch. Partials this close together are a Fourier series of its first 36 ms."""
+
+
+class Pluck(NamedTuple):
+    """What a mel cannot say about a note."""
+
+    tuning: Tuning
+    phases: np.ndarray
+    """Radians, at the pluck, with which the first `SHAPED_PARTIALS` partials add up to the note's pulse."""
+    buzz: np.ndarray
+    """The treble's envelope over one period, in `BUZZ_BINS` steps with RMS 1: a string hits the frets once a period."""
 
 
 def partial_frequencies_hz(f0_hz: float, stiffness: float, count: int) -> np.ndarray:

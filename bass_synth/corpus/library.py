@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import soxr
 
 from bass_synth.audio.levels import excerpt
 from bass_synth.audio.mel import RATE_HZ
@@ -39,18 +38,24 @@ def read_index(folder: Path, split: str) -> list[Take]:
             return [
                 Take(
                     number,
-                    *(row[name] for name in ("file", "bass", "kind", "attack", "sustain")),  # type: ignore[arg-type]
+                    row["file"],
+                    row["bass"],
+                    row["kind"],
+                    row["attack"],
+                    row["sustain"],
                     int(row["pitch"] or 0),
                     int(row["velocity"]),
                     float(row["onset"]),
-                )  # type: ignore[call-arg]
+                )
                 for number, row in enumerate(csv.DictReader(file))
                 if row["split"] == split
             ]
     except OSError as error:
         raise BassSynthError(f"{index}: {error.strerror}; name a folder that `bass-synth fetch` has filled") from error
     except (KeyError, ValueError, TypeError, csv.Error) as error:
-        raise BassSynthError(f"{index}: a column or value is wrong ({error}); lay it out as data/notes/index.csv") from error
+        raise BassSynthError(
+            f"{index}: a column or value is wrong ({error}); lay it out as data/notes/index.csv"
+        ) from error
 
 
 class NoteLibrary:
@@ -67,7 +72,7 @@ class NoteLibrary:
     @property
     def basses(self) -> list[str]:
         """Those with fingered notes, from which everything else can be derived."""
-        return sorted({bass for bass, *_ in list(self._takes) if self.takes(bass, "note", "finger", "sustain")})
+        return sorted({bass for bass, *_ in self._takes if self.takes(bass, "note", "finger", "sustain")})
 
     def takes(self, bass: str, kind: str, attack: str = "", sustain: str = "") -> list[Take]:
         return self._takes.get((bass, kind, attack, sustain), [])
@@ -86,8 +91,6 @@ class NoteLibrary:
 
 
 def recorded_sound(folder: Path, take: Take, lead: int = LEAD) -> np.ndarray:
-    audio, rate_hz = read_audio(folder / take.file)
-    if rate_hz != RATE_HZ:
-        audio = soxr.resample(audio, rate_hz, RATE_HZ)
+    audio, _ = read_audio(folder / take.file, rate_hz=RATE_HZ)
     first = round(take.onset_s * RATE_HZ) - lead
     return excerpt(audio, first, len(audio) - first)

@@ -1,0 +1,57 @@
+"""The stretch of time in which each note is its strand's only sound."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from bass_synth.audio.strings import RELEASE_S
+from bass_synth.score.played import PlayedNote
+from bass_synth.score.techniques import LEGATO_ATTACKS, Sustain
+
+LONGEST_RING_S = 30.0
+"""By then every string has died away, however long the note is held."""
+_TOUCHING_S = 0.02
+
+
+class Span(NamedTuple):
+    note: PlayedNote
+    before: PlayedNote | None
+    after: PlayedNote | None
+    """Its neighbours on the same strand."""
+
+    @property
+    def next_pluck_s(self) -> float:
+        return self.after.start_s if self.after else math.inf
+
+    @property
+    def carries_on(self) -> bool:
+        """The note takes over the vibration of the one before, with no pluck."""
+        return _is_legato(self.before, self.note)
+
+    @property
+    def is_carried_on(self) -> bool:
+        return _is_legato(self.note, self.after)
+
+    @property
+    def stop_s(self) -> float:
+        return min(self.note.end_s + RELEASE_S, self.next_pluck_s, self.note.start_s + LONGEST_RING_S)
+
+
+def _is_legato(first: PlayedNote | None, second: PlayedNote | None) -> bool:
+    if first is None or second is None or Sustain.NONE in (first.sustain, second.sustain):
+        return False
+    return second.attack in LEGATO_ATTACKS and second.start_s - first.end_s < _TOUCHING_S
+
+
+def spans_of(notes: Sequence[PlayedNote]) -> list[Span]:
+    """A span for each of the notes, which are in order of start."""
+    spans: list[Span] = []
+    latest: dict[int, int] = {}
+    for index, note in enumerate(notes):
+        before = None
+        if (previous := latest.get(note.strand)) is not None:
+            before = notes[previous]
+            spans[previous] = Span(before, spans[previous].before, note)
+        spans.append(Span(note, before, None))
+        latest[note.strand] = index
+    return spans
