@@ -5,10 +5,11 @@ from bass_synth.errors import BassSynthError
 MIB = 2**20
 MAX_FILE_BYTES = 128 * MIB  # a Guitar Pro 8 archive may carry a backing track
 MAX_BINARY_BYTES = 8 * MIB
-MAX_TEXT_BYTES = 48 * MIB
-MAX_XML_TAGS = 3_000_000
+MAX_TEXT_BYTES = 32 * MIB
+MAX_XML_TAGS = 2_000_000
 MAX_PARTS = 1_000
 MAX_NOTES = 200_000
+MAX_TAB_EVENTS = 500_000  # notes and rests of all parts together
 MAX_BARS = 50_000
 MAX_HOURS = 6
 

@@ -43,7 +43,7 @@ def read_score(
     'pick'
     """
     with blaming(path):
-        file = _open(read_bytes(Path(path), MAX_FILE_BYTES))
+        file = _open(read_bytes(Path(path), MAX_FILE_BYTES), path)
         part = choose_part(file.parts, track, path)
         draft = file.draft(part)
         check_count(len(draft.notes), MAX_NOTES, "notes in a part")
@@ -74,7 +74,7 @@ def read_score(
     )
 
 
-def _open(data: bytes) -> ScoreFile:
+def _open(data: bytes, source: object) -> ScoreFile:
     """Only the reader that the content calls for is imported."""
     if data.startswith(b"MThd") or data[8:12] == b"RMID" or data.startswith(b"MThd", 128):
         from bass_synth.score.midi.reader import read_midi
@@ -84,7 +84,7 @@ def _open(data: bytes) -> ScoreFile:
     if is_xml or data.startswith((b"PK", b"BCFZ", b"BCFS")) or data.startswith(b"FICHIER GUITAR", 1):
         from bass_synth.score.tabs.reader import read_tab
 
-        return read_tab(data)
+        return read_tab(data, source)
     raise BassSynthError("is not a MIDI, Guitar Pro or MusicXML file; export the score as one of those")
 
 

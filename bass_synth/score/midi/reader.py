@@ -117,7 +117,7 @@ def _clock(file: MidiFile, tracks: list[Track]) -> tuple[Timeline, Callable[[int
         in_quarters.append((quarter + (tick - last_tick) / ticks_per_s * last_bpm / 60, bpm))
         last_tick = tick
     unbarred = Timeline.of(in_quarters, ())
-    barred = Timeline.of(in_quarters, ((unbarred.quarter(tick / ticks_per_s), *sizes) for tick, *sizes in meters))
+    barred = Timeline.of(in_quarters, ((unbarred.quarter(tick / ticks_per_s), bar, beat) for tick, bar, beat in meters))
     return barred, lambda tick: tick / ticks_per_s
 
 
