@@ -72,3 +72,7 @@ def read_frames(mel: np.ndarray, positions: np.ndarray) -> np.ndarray:
     below = positions.astype(np.intp)
     share = (positions - below).astype(np.float32)[..., None]
     return mel[below] * (1 - share) + mel[np.minimum(below + 1, len(mel) - 1)] * share
+
+
+def mel_at(mel: np.ndarray, times_s: np.ndarray) -> np.ndarray:
+    return read_frames(mel, frame_position(times_s))

@@ -1,0 +1,35 @@
+"""Running an exported model."""
+
+from pathlib import Path
+
+import numpy as np
+import onnxruntime
+
+from bass_synth.errors import BassSynthError
+
+
+class Network:
+    """One thread each: rendering runs the networks beside the oscillators, and so gives the same sound anywhere."""
+
+    def __init__(self, path: Path) -> None:
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        options.log_severity_level = 4
+        self._path = path
+        try:
+            # Given bytes rather than a path, a model cannot name other files to be read.
+            self._session = onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
+        except OSError as error:
+            raise BassSynthError(f"{path}: {error.strerror}; copy the whole voice folder again") from error
+        except Exception as error:  # the runtime's errors share no other base class
+            raise BassSynthError(f"{path}: is not a model that can be run; copy or train the voice again") from error
+
+    def __call__(self, inputs: dict[str, np.ndarray]) -> list[np.ndarray]:
+        try:
+            return self._session.run(None, inputs)
+        except Exception as error:
+            raise BassSynthError(f"{self._path}: does not fit the rest of its voice; copy or train it again") from error
+
+    def run_one(self, inputs: dict[str, np.ndarray]) -> np.ndarray:
+        """The only output of a model that takes batches, for a single item."""
+        return self({name: array[None] for name, array in inputs.items()})[0][0]
