@@ -1,1 +1,55 @@
-"""An electric bass synthesizer with control of every note's playing technique."""
+"""An electric bass synthesizer with control of every note's playing technique.
+
+>>> import bass_synth
+>>> score = bass_synth.Score([bass_synth.Note(0.0, 0.5, 33, attack=bass_synth.Attack.THUMP)])
+>>> audio = bass_synth.Voice.load().render(score)
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from bass_synth.errors import BassSynthError
+
+if TYPE_CHECKING:
+    from bass_synth.score.notes import Note, Score, Vibrato
+    from bass_synth.score.played import PlayedNote
+    from bass_synth.score.reading import read_score
+    from bass_synth.score.techniques import Attack, Sustain
+    from bass_synth.synthesis.performance import Performance
+    from bass_synth.synthesis.voice import Voice
+
+__all__ = [
+    "Attack",
+    "BassSynthError",
+    "Note",
+    "Performance",
+    "PlayedNote",
+    "Score",
+    "Sustain",
+    "Vibrato",
+    "Voice",
+    "read_score",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "Attack": "score.techniques",
+    "Note": "score.notes",
+    "Performance": "synthesis.performance",
+    "PlayedNote": "score.played",
+    "Score": "score.notes",
+    "Sustain": "score.techniques",
+    "Vibrato": "score.notes",
+    "Voice": "synthesis.voice",
+    "read_score": "score.reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

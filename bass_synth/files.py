@@ -3,6 +3,7 @@
 import itertools
 import os
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -45,3 +46,26 @@ def refuse_to_overwrite(output: Path, inputs: Iterable[Path | None]) -> None:
         with suppress(OSError):
             if source is not None and output.samefile(source):
                 raise BassSynthError(f"{output}: is also an input; choose another name for the output")
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BassSynthError(f"{path}: cannot be made a folder ({error.strerror}); choose another place") from error
+
+
+@contextmanager
+def replacing_folder(path: Path) -> Iterator[Path]:
+    """Yield a temporary folder whose files move into `path` only if the block succeeds. Other files there stay."""
+    temporary = path.absolute().with_name(f".{path.name}.partial")
+    shutil.rmtree(temporary, ignore_errors=True)
+    make_folder(temporary)
+    try:
+        yield temporary
+        make_folder(path)
+        for file in temporary.iterdir():
+            with replacing(path / file.name) as place:
+                shutil.move(file, place)
+    finally:
+        shutil.rmtree(temporary, ignore_errors=True)

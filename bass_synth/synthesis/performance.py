@@ -1,0 +1,74 @@
+"""A score as one bass will play it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bass_synth.audio.strings import RELEASE_S
+from bass_synth.errors import BassSynthError
+from bass_synth.labels.segments import Segment, label_notes
+from bass_synth.labels.spans import Span, spans_of
+from bass_synth.score.played import HIGHEST_HARMONIC_PITCH, LOWEST_PITCH, PlayedNote
+from bass_synth.synthesis.tokens import VARIETY_SIZE
+
+A4_RANGE_HZ = (220.0, 880.0)
+
+_TAIL_S = RELEASE_S + 0.09
+_VARIETY_SPREAD = 0.4
+
+
+@dataclass(frozen=True)
+class Performance:
+    """Notes at the times when they sound. Edit it with `dataclasses.replace`.
+
+    >>> Performance([PlayedNote(0.5, 1.0, 33)], "six").labels[1]
+    Segment(start_s=0.5, end_s=0.53, symbol='fng')
+    """
+
+    notes: Sequence[PlayedNote]
+    bass: str
+    seed: int = 0
+    a4_hz: float = 440.0
+
+    def __post_init__(self) -> None:
+        if not A4_RANGE_HZ[0] <= self.a4_hz <= A4_RANGE_HZ[1]:
+            raise BassSynthError(f"A4 at {self.a4_hz:g} Hz is out of reach; choose 220 to 880 Hz, such as 440 or 432")
+        for note in self.notes:
+            if not (0 <= note.start_s < note.end_s < np.inf and LOWEST_PITCH <= note.pitch <= HIGHEST_HARMONIC_PITCH):
+                raise BassSynthError(
+                    f"the note {note.pitch} from {note.start_s:g} to {note.end_s:g} s cannot be played; give it "
+                    f"some length from second 0 on, and a pitch from {LOWEST_PITCH} to {HIGHEST_HARMONIC_PITCH}"
+                )
+
+    @property
+    def duration_s(self) -> float:
+        """Until the last release has died away."""
+        return max((note.end_s for note in self.notes), default=0.0) + _TAIL_S
+
+    @property
+    def labels(self) -> list[Segment]:
+        """The attack-sustain labels, without gaps."""
+        return label_notes(self.notes, self.duration_s)
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        return spans_of(sorted(self.notes, key=lambda note: note.start_s))
+
+    @cached_property
+    def chances(self) -> np.ndarray:
+        """For each span, numbers from 0 to 1 that depend only on the seed and on when and where it is plucked.
+
+        So editing one note leaves the others as they were. The mixing function is SplitMix64's.
+        """
+        keys = np.array([64 * round(span.note.start_s * 1000) + span.note.strand for span in self.spans], np.uint64)
+        state = keys[:, None] + np.random.SeedSequence(self.seed % 2**64).generate_state(2 + VARIETY_SIZE, np.uint64)
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+            state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)
+        return (state >> np.uint64(11)) / 2**53
+
+    @property
+    def variety(self) -> np.ndarray:
+        """(spans, VARIETY_SIZE): which take of its note each span is."""
+        return (_VARIETY_SPREAD * np.sqrt(12) * (self.chances[:, 2:] - 0.5)).astype(np.float32)

@@ -1,0 +1,133 @@
+"""A trained voice, with a method for each stage and one for the whole."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from bass_synth.audio.limiting import limited
+from bass_synth.audio.mel import BANDS, HOP_S, RATE_HZ, SILENCE, mel_at
+from bass_synth.audio.writing import write_blocks
+from bass_synth.errors import BassSynthError
+from bass_synth.score.notes import Score
+from bass_synth.score.playing import played_notes
+from bass_synth.synthesis import folder as files
+from bass_synth.synthesis.knots import MelReader
+from bass_synth.synthesis.mel_track import MelTrack
+from bass_synth.synthesis.network import Network
+from bass_synth.synthesis.performance import Performance
+from bass_synth.synthesis.plucks import PluckTable
+from bass_synth.synthesis.streaming import computed_ahead, mixed, resampled
+from bass_synth.synthesis.string_vocoder import StringVocoder
+from bass_synth.synthesis.timing import predict_timing, with_attack_lengths, with_feel
+
+SAMPLE_RATES_HZ = range(8000, 192_001)
+
+
+class Voice:
+    """Plays scores.
+
+    >>> from bass_synth import Note, Score
+    >>> Voice.load().render(Score([Note(0.0, 0.75, 33)])).shape
+    (44100,)
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._description = files.read_description(folder)
+        self._timing = Network(folder / files.TIMING_FILE)
+        self._synthesis = Network(folder / files.SYNTHESIS_FILE)
+        self._vocoder = StringVocoder(Network(folder / files.VOCODER_FILE), PluckTable.load(folder / files.PLUCKS_FILE))
+
+    @classmethod
+    def load(cls, folder: str | PathLike[str] | None = None) -> "Voice":
+        """The voice in `folder`, or the shipped one. Loading runs no code from the folder."""
+        return cls(files.SHIPPED_VOICE if folder is None else Path(folder))
+
+    @property
+    def basses(self) -> tuple[str, ...]:
+        """The first is the default."""
+        return tuple(self._description.basses)
+
+    def perform(
+        self,
+        score: Score,
+        *,
+        bass: str | None = None,
+        timing: Literal["score", "model"] = "score",
+        fretless: bool = False,
+        a4_hz: float = 440.0,
+        seed: int = 0,
+    ) -> Performance:
+        """Decide when each note sounds and how long its attack is. `timing="model"` adds the voice's feel."""
+        if timing not in ("score", "model"):
+            raise BassSynthError(f"there is no timing {timing!r}; choose score or model")
+        number = self._bass_number(bass)
+        notes = played_notes(score, fretless=fretless)
+        if notes:
+            predicted = predict_timing(self._timing, notes, number, self._description.timing_window_notes)
+            notes = with_attack_lengths(notes, predicted)
+            if timing == "model":
+                notes = with_feel(notes, predicted, seed % 2**64)
+        return Performance(tuple(notes), self.basses[number], seed, a4_hz)
+
+    def mel(self, performance: Performance, *, strand: int | None = None) -> np.ndarray:
+        """The (frames, 100) log mel of one strand or of them all, 256 samples of 24 kHz apart, before any bends."""
+        frames = round(performance.duration_s / HOP_S) + 1
+        chosen = [index for index, span in enumerate(performance.spans) if strand in (None, span.note.strand)]
+        if not chosen:
+            return np.full((frames, BANDS), SILENCE, np.float32)
+        return self._mel_track(performance, chosen, performance.variety).frames(0, frames)
+
+    def vocode(
+        self, performance: Performance, mels: Sequence[np.ndarray], *, sample_rate_hz: int = 44100
+    ) -> np.ndarray:
+        """The sound of mels that may have been edited: one for each strand, so just one unless there are chords."""
+        strands = 1 + max((note.strand for note in performance.notes), default=0)
+        if len(mels) != strands or any(np.ndim(mel) != 2 or mel.shape[1] != BANDS or not len(mel) for mel in mels):
+            raise BassSynthError(f"vocode needs a list of {strands} mels of shape (frames, {BANDS}), one per strand")
+        readers = {strand: partial(mel_at, mel.astype(np.float32)) for strand, mel in enumerate(mels)}
+        return np.concatenate(list(self._blocks(performance, readers, sample_rate_hz)))
+
+    def stream(self, music: Score | Performance, *, sample_rate_hz: int = 44100) -> Iterator[np.ndarray]:
+        """Mono float32 audio in blocks of a few seconds at most, each as soon as it is ready."""
+        performance = self._performed(music)
+        by_strand: dict[int, list[int]] = {}
+        for index, span in enumerate(performance.spans):
+            by_strand.setdefault(span.note.strand, []).append(index)
+        variety = performance.variety
+        readers = {strand: self._mel_track(performance, chosen, variety).at for strand, chosen in by_strand.items()}
+        return self._blocks(performance, readers, sample_rate_hz)
+
+    def render(self, music: Score | Performance, *, sample_rate_hz: int = 44100) -> np.ndarray:
+        """The whole of `stream` as one array. Its second 0 is the score's."""
+        return np.concatenate(list(self.stream(music, sample_rate_hz=sample_rate_hz)))
+
+    def write(self, music: Score | Performance, path: str | PathLike[str], *, sample_rate_hz: int = 44100) -> None:
+        """Render into a .wav, .flac, .ogg or .mp3 file, which appears only once it is whole."""
+        performance = self._performed(music)
+        blocks = self.stream(performance, sample_rate_hz=sample_rate_hz)
+        write_blocks(Path(path), blocks, sample_rate_hz, samples=round(performance.duration_s * sample_rate_hz))
+
+    def _performed(self, music: Score | Performance) -> Performance:
+        return music if isinstance(music, Performance) else self.perform(music)
+
+    def _bass_number(self, name: str | None) -> int:
+        names = [bass.casefold() for bass in self.basses]
+        if name is not None and name.strip().casefold() not in names:
+            raise BassSynthError(f"this voice has no bass {name!r}; choose from {', '.join(self.basses)}")
+        return 0 if name is None else names.index(name.strip().casefold())
+
+    def _mel_track(self, performance: Performance, chosen: list[int], variety: np.ndarray) -> MelTrack:
+        spans, bass = [performance.spans[index] for index in chosen], self._bass_number(performance.bass)
+        window, labels = self._description.synthesis_window_frames, self._description.labels
+        return MelTrack(self._synthesis, spans, variety[chosen], bass, window, labels)
+
+    def _blocks(self, performance: Performance, mels: Mapping[int, MelReader], rate_hz: int) -> Iterator[np.ndarray]:
+        if rate_hz not in SAMPLE_RATES_HZ:
+            raise BassSynthError(f"a sample rate of {rate_hz} Hz is out of range; choose 8000 to 192000, such as 48000")
+        batches = computed_ahead(self._vocoder.plan(performance, self._bass_number(performance.bass), mels))
+        return limited(resampled(mixed(batches, round(performance.duration_s * RATE_HZ)), rate_hz))
