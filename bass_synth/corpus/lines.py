@@ -30,7 +30,7 @@ def generated_line(random: np.random.Generator, seconds: float) -> list[PlayedNo
     while (start_s := quarters * 60 / tempo_bpm) < seconds:
         step = random.choice(_STEPS_QUARTERS, p=pace / pace.sum())
         length_s = step * 60 / tempo_bpm * (1 if random.random() < joined_share else random.uniform(0.25, 1))
-        pitch = _any_pitch(random) if random.random() < 0.6 else _in_range(pitch + int(random.integers(-5, 6)))
+        pitch = any_pitch(random) if random.random() < 0.6 else _in_range(pitch + int(random.integers(-5, 6)))
         notes.append(
             PlayedNote(start_s, start_s + length_s, pitch, tempo_bpm=tempo_bpm, quarters_into_bar=quarters % 4)
         )
@@ -41,7 +41,7 @@ def generated_line(random: np.random.Generator, seconds: float) -> list[PlayedNo
 def held_note(random: np.random.Generator) -> list[PlayedNote]:
     """One note of 2 to 30 seconds, mostly short."""
     length_s = 2 * 15 ** random.random() ** 2
-    return _after_lead_in([PlayedNote(0, length_s, _any_pitch(random), tempo_bpm=random.uniform(60, 200))])
+    return _after_lead_in([PlayedNote(0, length_s, any_pitch(random), tempo_bpm=random.uniform(60, 200))])
 
 
 def song_excerpt(random: np.random.Generator, song: Sequence[PlayedNote], seconds: float) -> list[PlayedNote]:
@@ -99,7 +99,7 @@ def with_double_stops(random: np.random.Generator, line: Sequence[PlayedNote]) -
     return sorted([*line, *upper], key=lambda note: note.start_s)
 
 
-def _any_pitch(random: np.random.Generator) -> int:
+def any_pitch(random: np.random.Generator) -> int:
     return int(random.integers(26, 61) if random.random() < 0.55 else random.integers(LOWEST_PITCH, HIGHEST_PITCH + 1))
 
 

@@ -1,0 +1,144 @@
+"""Teaching the string vocoder, by synthesizing each note and comparing spectra."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from bass_synth.audio.levels import excerpt, fade_in
+from bass_synth.audio.mel import HOP, RATE_HZ, mel_at
+from bass_synth.audio.strings import LEAD
+from bass_synth.models import oscillators
+from bass_synth.models.spectral_loss import SpectralLoss
+from bass_synth.models.string_vocoder import StringVocoderModel
+from bass_synth.synthesis import noise, partials
+from bass_synth.synthesis.knots import (
+    OPENING_BLOCKS,
+    OPENING_HOP,
+    OPENING_KNOTS,
+    join_inputs,
+    note_inputs,
+    steady_knots_s,
+)
+from bass_synth.synthesis.string_sound import OPENING_SAMPLES, TO_OPENING_KNOTS, all_phases
+from bass_synth.training.examples import Example, padded_batch
+from bass_synth.training.export import export_onnx
+from bass_synth.training.recipe import VocoderRecipe
+
+_SHORT_BLOCKS, _LONG_BLOCKS = 28, 64
+_SHORT_SHARE = 0.4
+_LATE_SHARE = 0.25
+
+
+class Excerpts:
+    """Single notes of the examples that have no chords, each with its true mel and a predicted one."""
+
+    def __init__(self, examples: Sequence[tuple[Example, np.ndarray]], true_mel_share: float) -> None:
+        self.true_mel_share = true_mel_share
+        notes = [
+            (example, mel, index)
+            for example, mel in examples
+            if not example.has_chords
+            for index in range(len(example.spans))
+        ]
+        self._notes = {
+            _SHORT_BLOCKS: notes,
+            _LONG_BLOCKS: [note for note in notes if _samples(note[0], note[2]) > 1.5 * _SHORT_BLOCKS * HOP] or notes,
+        }
+
+    def draw(self, random: np.random.Generator, count: int) -> tuple[dict[str, Tensor], dict[str, Tensor]]:
+        """The network's inputs, and all else that the synthesis and the loss need."""
+        blocks = _SHORT_BLOCKS if random.random() < _SHORT_SHARE else _LONG_BLOCKS
+        inputs, rest = [], []
+        for choice in random.integers(len(self._notes[blocks]), size=count):
+            example, predicted_mel, index = self._notes[blocks][choice]
+            mel = example.mel if random.random() < self.true_mel_share else predicted_mel
+            spare = -(-_samples(example, index) // HOP) - blocks
+            late = spare > OPENING_BLOCKS and random.random() < _LATE_SHARE
+            first = min(int(random.integers(OPENING_BLOCKS, 1.5 * spare)), spare) if late else 0
+            inputs.append(
+                note_inputs(example.spans[index], example.bass, steady_knots_s(first, blocks + 1), partial(mel_at, mel))
+            )
+            rest.append(_synthesis_arrays(example, index, first, blocks))
+        source = noise.noise_blocks(int(random.integers(noise.NOISE_BLOCKS)), blocks)
+        fine_source = noise.split_blocks(source[:OPENING_BLOCKS], OPENING_HOP)
+        sources = {"noise": torch.from_numpy(source[OPENING_BLOCKS:]), "fine_noise": torch.from_numpy(fine_source)}
+        return {name: torch.from_numpy(array) for name, array in join_inputs(inputs).items()}, padded_batch(
+            rest
+        ) | sources
+
+
+def _samples(example: Example, index: int) -> int:
+    span = example.spans[index]
+    return LEAD + max(round((span.stop_s - span.note.start_s) * RATE_HZ), LEAD)
+
+
+def _synthesis_arrays(example: Example, index: int, first: int, blocks: int) -> dict[str, np.ndarray]:
+    """For `blocks` blocks of a note, from its block `first`. Missing partials are padded with zeros."""
+    pluck = example.phrase.plucks[index]
+    layout = partials.lay_out_partials(pluck.tuning)
+    hertz = layout.frequencies_hz
+    block_starts = first * HOP + np.concatenate([OPENING_SAMPLES, np.arange(OPENING_BLOCKS, blocks) * HOP - LEAD])
+    length = min(_samples(example, index) - first * HOP, blocks * HOP)
+    window = np.zeros(blocks * HOP, np.float32)
+    window[:length] = 1
+    window[:LEAD] *= fade_in(LEAD)
+    window[length - LEAD : length] *= fade_in(LEAD)[::-1]
+    start = round(example.spans[index].note.start_s * RATE_HZ) - LEAD + first * HOP
+    return {
+        "from_mel": layout.from_mel,
+        "log_scale": layout.log_scale,
+        "from_opening": layout.from_opening,
+        "phasors": partials.block_phasors(hertz, all_phases(pluck, len(hertz)), block_starts),
+        "table": partials.block_table(hertz, HOP).reshape(2, len(hertz), HOP),
+        "buzz": noise.buzz_wave(pluck.buzz, pluck.tuning.f0_hz, (first + blocks) * HOP)[first * HOP :],
+        "opens": np.array([first == 0], np.float32),
+        "window": window,
+        "target": window * excerpt(example.phrase.audio, start, blocks * HOP),
+    }
+
+
+def synthesize(controls: Sequence[Tensor], batch: dict[str, Tensor]) -> Tensor:
+    """The twin of `steady_sound`: (notes, samples)."""
+    notes, count = batch["log_scale"].shape
+    envelope, trims, log_gains = (control.unflatten(0, (notes, -1)) for control in controls[:3])
+    trims = nn.functional.pad(trims, (0, count - trims.shape[-1]))
+    amplitudes = (envelope @ batch["from_mel"] + batch["log_scale"][:, None] + trims).exp()
+    gains = log_gains.exp()
+    opening = nn.functional.pad(controls[3] * batch["opens"][..., None, None], (0, 0, 0, 0, 0, 1))
+    to_fine, from_opening = (envelope.new_tensor(matrix) for matrix in (TO_OPENING_KNOTS, noise.NOISE_FROM_OPENING))
+    fine_amplitudes = to_fine @ amplitudes[:, : OPENING_BLOCKS + 1] * (opening[:, :, 0] @ batch["from_opening"]).exp()
+    fine_gains = to_fine @ gains[:, : OPENING_BLOCKS + 1] * (opening[:, :, 1] @ from_opening).exp()
+
+    table, phasors = batch["table"].flatten(1, 2), batch["phasors"]
+    tone = [
+        oscillators.oscillate(fine_amplitudes, phasors[:, :OPENING_KNOTS], table[..., :OPENING_HOP]),
+        oscillators.oscillate(amplitudes[:, OPENING_BLOCKS:], phasors[:, OPENING_KNOTS:], table),
+    ]
+    rasp = [
+        oscillators.shape_noise(fine_gains, batch["fine_noise"]),
+        oscillators.shape_noise(gains[:, OPENING_BLOCKS:], batch["noise"]),
+    ]
+    return torch.cat(tone, dim=1) + torch.cat(rasp, dim=1) * (1 + controls[4][:, None] * (batch["buzz"] - 1))
+
+
+class VocoderLearner(nn.Module):
+    def __init__(self, recipe: VocoderRecipe, basses: int) -> None:
+        super().__init__()
+        self.recipe = recipe
+        self.model = StringVocoderModel(recipe.model, basses)
+        self.spectral_loss = SpectralLoss()
+
+    def loss(self, excerpts: Excerpts, random: np.random.Generator) -> Tensor:
+        inputs, batch = excerpts.draw(random, self.recipe.training.batch)
+        controls = self.model(**inputs)
+        with torch.autocast(batch["target"].device.type, enabled=False):
+            audio = synthesize(controls, batch)
+        return self.spectral_loss(audio * batch["window"], batch["target"])
+
+    def export(self, excerpts: Excerpts, path: Path) -> None:
+        inputs, _ = excerpts.draw(np.random.default_rng(0), 2)
+        export_onnx(self.model, inputs, dict.fromkeys(inputs, (0,)), path)
