@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to fill.")],
+    soundfont: Annotated[
+        Path, typer.Option(metavar="FILE", help="FluidR3_GM.sf2, which holds the funk bass's notes.")
+    ] = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"),
+    server: Annotated[
+        str, typer.Option(metavar="URL", help="GitHub's file server, or a mirror of it.")
+    ] = "https://raw.githubusercontent.com",
+) -> None:
+    """Download the shipped voice's training data. Run it again to resume.
+
+    \b
+    Example:
+      bass-synth fetch corpus
+    """
+    from bass_synth.corpus.fetching import fetch_data
+
+    count = fetch_data(folder, server=server, soundfont=soundfont)
+    typer.echo(f"fetched {count} files; {folder} is complete", err=True)
