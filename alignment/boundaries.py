@@ -60,8 +60,8 @@ def align(
     if settings.refine:
         for note in np.flatnonzero(notes.slurred[1:]) + 1:
             plucks_s[note] = slur_s(onsets.wave, plucks_s[note], *pitches_hz[note - 1 : note + 1])
-        plucked = found & ~notes.slurred
-        plucks_s[plucked] = onsets.times_s[chosen[plucked]]
+        for note in np.flatnonzero(found & ~notes.slurred):
+            plucks_s[note] = onsets.first_pulse_s(onsets.times_s[chosen[note]], pitches_hz[note])
         # An attack lasts as long at any tempo.
         attack_ends_s = plucks_s + notes.attack_ends_s - notes.plucks_s
     plucks_s = _in_order(plucks_s, duration_s)
@@ -69,9 +69,9 @@ def align(
     joined = np.append(notes.ends_s[:-1] >= notes.plucks_s[1:] - 0.001, False)
     ends_s = np.where(joined, limits_s, ends_s)
     if settings.refine:
-        for note, limit_s in enumerate(limits_s):
-            stop_s = release_s(onsets.wave, plucks_s[note], limit_s, pitches_hz[note])
-            if stop_s is not None and limit_s - stop_s > _SHORTEST_REST_S:
+        for note in np.flatnonzero(notes.attack_ends_s < notes.ends_s):  # a dead note has no release
+            stop_s = release_s(onsets.wave, attack_ends_s[note], limits_s[note], pitches_hz[note])
+            if stop_s is not None and limits_s[note] - stop_s > _SHORTEST_REST_S:
                 ends_s[note] = stop_s
 
     ends_s = np.clip(ends_s, plucks_s + _SHORTEST_NOTE_S, limits_s)

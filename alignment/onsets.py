@@ -9,12 +9,14 @@ from alignment.settings import FRAME_S, HOP, RATE_HZ
 
 WAVE_RATE_HZ = 4000
 _PER_MS = WAVE_RATE_HZ // 1000
-# A pluck is a steep edge. Below this band the last note still rings; above it lie hiss, fret noise and the pick's scrape.
+# A pluck is a steep edge. Below this band the last note still rings; above it lie hiss and the pick's scrape.
 _BAND_HZ = (200, 1000)
 _SPAN_MS = 32  # a period of low B, so that a note's own pulses make no rise
 _NEARBY_MS = 1000
 _WEAKEST_RISE = 0.03
 _EDGE_SHARE = 0.3
+_FIRST_PULSE_SHARE = 0.4
+_GROWTH = 1.5
 _FEATURE_DECAY = 0.6
 
 
@@ -33,11 +35,23 @@ class Onsets:
         rise = (ahead[_SPAN_MS:] - ahead[:-_SPAN_MS]) / nearby[_SPAN_MS:]
         peaks_ms = find_peaks(np.append(0, rise), height=_WEAKEST_RISE, distance=_SPAN_MS)[0] - 1
         size = np.abs(edges)
+        self._size = size[_SPAN_MS * _PER_MS :]
         times_s = np.array([_edge_s(size, peak_ms) for peak_ms in peaks_ms])
         order = np.argsort(times_s)
         self.times_s = times_s[order]
         self.strengths = rise[peaks_ms][order]
         """From 0 to 1, which is a rise from silence to the loudest sound nearby."""
+
+    def first_pulse_s(self, time_s: float, pitch_hz: float) -> float:
+        """A soft pluck's first pulse is rounder than its second, which then passes for the pluck. Step back to it."""
+        period = round(WAVE_RATE_HZ / pitch_hz)
+        first = round(time_s * WAVE_RATE_HZ) - _PER_MS - 2 * period
+        if first < 0 or first + 3 * period > len(self._size):
+            return time_s
+        earlier, previous, pulse = (
+            self._size[first : first + 3 * period].reshape(3, period)[:, : 4 * _PER_MS].max(axis=1)
+        )
+        return time_s - 1 / pitch_hz if previous > max(_GROWTH * earlier, _FIRST_PULSE_SHARE * pulse) else time_s
 
     def features(self) -> np.ndarray:
         """(frames, 1): a short decay from each candidate, which pulls one sound's plucks to the other's."""

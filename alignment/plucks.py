@@ -4,7 +4,7 @@ import numpy as np
 
 from alignment.onsets import WAVE_RATE_HZ, Onsets
 
-_REACH_S = 0.12
+_REACH_S = 0.2
 _STRENGTH_PER_S = 3.0  # a candidate 100 ms from where the warp points must be 0.3 stronger to win
 _CLOSEST_S = 0.015
 _SLUR_REACH_S = 0.05

@@ -19,21 +19,29 @@ _LONGEST_WINDOW = 400  # 0.1 s: any longer would smear a short note into its nei
 _QUIETEST_SHARE = 0.02
 _LOUDNESS_FRAMES = 400
 _SILENCE = 0.03  # of the loudest frame nearby, or -30 dB
+_SILENCE_WEIGHT = 0.3
+_REST_SHARE = 0.9
 _TUNING_WINDOW = 1024
 _TUNING_STEP_CENTS = 5
 _LARGEST_DETUNING_CENTS = 70
 
 
 def pitch_features(audio: np.ndarray, *, tuning_cents: float = 0.0) -> np.ndarray:
-    """(frames, semitones + 1) unit vectors: the compressed constant-Q spectrum, and last how silent the frame is."""
+    """(frames, semitones + 1) rows: the constant-Q spectrum, compressed and scaled to length 1, then silence."""
     spectrum = _without_noise(_constant_q(audio, tuning_cents))
     loudness = spectrum.max(axis=1)
     nearby = np.maximum(maximum_filter1d(loudness, _LOUDNESS_FRAMES), 0.25 * np.quantile(loudness, 0.99)) + 1e-12
     # The cube root lets the weak upper partials, which part one bass note from the next, count.
     features = np.cbrt(spectrum / nearby[:, None] + _SILENCE**2) - np.cbrt(_SILENCE**2)
-    silence = np.full((len(features), 1), np.cbrt(_SILENCE), np.float32)
-    features = np.hstack([features, silence])
-    return (features / np.linalg.norm(features, axis=1, keepdims=True)).astype(np.float32)
+    size = np.hypot(np.linalg.norm(features, axis=1, keepdims=True), np.cbrt(_SILENCE))
+    features, silence = features / size, np.cbrt(_SILENCE) / size
+    # Silence lies amid the notes, nearer to each than they are to each other: players cut notes short all the time.
+    features += silence**2 * features.mean(axis=0)
+    return np.hstack([features, _SILENCE_WEIGHT * silence]).astype(np.float32)
+
+
+def is_silent(features: np.ndarray) -> np.ndarray:
+    return features[:, -1] > _REST_SHARE * _SILENCE_WEIGHT
 
 
 def tuning_cents(recording: np.ndarray, reference: np.ndarray) -> float:

@@ -10,15 +10,14 @@ from alignment.conversion import convert_timbre
 from alignment.dtw import Costs, rough_path, warping_path
 from alignment.onsets import Onsets
 from alignment.settings import FRAME_S, RATE_HZ, Settings
-from alignment.spectra import pitch_features, tuning_cents
+from alignment.spectra import is_silent, pitch_features, tuning_cents
 
 _MARGIN_S = 0.2
 # Pitch features are unit vectors: the same note on two basses is about 0.2 apart, and another note 0.5 or more.
 _ONSET_WEIGHT = 1.5
 _TIMBRE_WEIGHT = 0.3
-_OFF_DIAGONAL = 0.2
+_OFF_DIAGONAL = 0.3
 _OUTSIDE = 0.6
-_REST_SILENCE = 0.9
 _TEMPO_SPAN = 50  # pooled frames: 2 s
 
 
@@ -42,34 +41,48 @@ def find_warp(recording: np.ndarray, reference: np.ndarray, onsets: Onsets, sett
     # Silence at both ends gives the first and last frames a true match, wherever the take was cut.
     heard, expected = (_levelled(np.pad(sound, margin)) for sound in (recording, reference))
     cents = tuning_cents(heard, expected)
-    heard_timbre, expected_timbre = (
-        mel_cepstra(sound, window=settings.window, coefficients=settings.coefficients) for sound in (heard, expected)
-    )
-    columns = np.arange(len(expected_timbre))
     if settings.musical:
-        heard_notes = _note_features(heard, onsets, cents)
-        expected_notes = _note_features(expected, Onsets(reference), 0.0)
-        columns = _at_played_tempo(heard_notes, expected_notes)
-        expected_notes, expected_timbre = expected_notes[columns], expected_timbre[columns]
-        costs = _costs(expected_notes)
-        path = warping_path(heard_notes, expected_notes, costs)
-        weight = np.float32(_TIMBRE_WEIGHT / (np.sqrt(heard_timbre.var(axis=0).sum()) + 1e-9))
+        path = _musical_path(heard, expected, (onsets, Onsets(reference)), cents, settings)
     else:
-        path = warping_path(heard_timbre, expected_timbre)
-
-    for _ in range(settings.rounds):
-        converted = convert_timbre(expected_timbre, heard_timbre, path, mixtures=settings.mixtures)
-        if settings.musical:
-            rows = np.hstack([heard_notes, weight * heard_timbre])
-            path = warping_path(rows, np.hstack([expected_notes, weight * converted]), costs, near=path)
-        else:
-            path = warping_path(heard_timbre, converted, near=path)
+        path = _cepstral_path(heard, expected, settings)
 
     # A reference frame that the player lingered on stands for the middle of its frames in the recording.
-    frames, group = np.unique(columns[path[:, 1]], return_inverse=True)
+    frames, group = np.unique(path[:, 1], return_inverse=True)
     matches = np.bincount(group, path[:, 0]) / np.bincount(group)
     recording_s = np.clip(matches * FRAME_S - _MARGIN_S, 0, len(recording) / RATE_HZ)
     return Warp(frames * FRAME_S - _MARGIN_S, recording_s, cents)
+
+
+def _cepstral_path(heard: np.ndarray, expected: np.ndarray, settings: Settings) -> np.ndarray:
+    """The paper's method."""
+    rows, columns = _timbre(heard, settings), _timbre(expected, settings)
+    path = warping_path(rows, columns)
+    for _ in range(settings.rounds):
+        path = warping_path(rows, convert_timbre(columns, rows, path, mixtures=settings.mixtures))
+    return path
+
+
+def _musical_path(
+    heard: np.ndarray, expected: np.ndarray, onsets: tuple[Onsets, Onsets], cents: float, settings: Settings
+) -> np.ndarray:
+    """Pitch and plucks find the path. Mel-cepstra join them only once converted to the recording's timbre."""
+    rows, columns = _note_features(heard, onsets[0], cents), _note_features(expected, onsets[1], 0.0)
+    frames = _at_played_tempo(rows, columns)
+    columns = columns[frames]
+    costs = _costs(columns)
+    path = warping_path(rows, columns, costs)
+    if settings.rounds:
+        target, source = _timbre(heard, settings), _timbre(expected, settings)[frames]
+        weight = np.float32(_TIMBRE_WEIGHT / (np.sqrt(target.var(axis=0).sum()) + 1e-9))
+        rows = np.hstack([rows, weight * target])
+        for _ in range(settings.rounds):
+            converted = convert_timbre(source, target, path, mixtures=settings.mixtures)
+            path = warping_path(rows, np.hstack([columns, weight * converted]), costs, near=path)
+    return np.column_stack([path[:, 0], frames[path[:, 1]]])
+
+
+def _timbre(sound: np.ndarray, settings: Settings) -> np.ndarray:
+    return mel_cepstra(sound, window=settings.window, coefficients=settings.coefficients)
 
 
 def _levelled(sound: np.ndarray) -> np.ndarray:
@@ -84,14 +97,14 @@ def _note_features(padded: np.ndarray, onsets: Onsets, cents: float) -> np.ndarr
 
 def _costs(expected: np.ndarray) -> Costs:
     """Leaving the tempo has a price, so that a riff cannot swallow its repeat. Rests stretch freely."""
-    return Costs(np.where(expected[:, -1] > _REST_SILENCE, 0, _OFF_DIAGONAL), _OUTSIDE)
+    return Costs(np.where(is_silent(expected), 0, _OFF_DIAGONAL), _OUTSIDE)
 
 
 def _at_played_tempo(heard: np.ndarray, expected: np.ndarray) -> np.ndarray:
     """The reference's frames, repeated or thinned to run at the recording's usual tempo."""
 
     def sounding_frames(features: np.ndarray) -> float:
-        frames = np.flatnonzero(features[:, -1] < _REST_SILENCE)
+        frames = np.flatnonzero(~is_silent(features))
         return float(np.ptp(frames) + 1) if len(frames) else len(features)
 
     def stretched(stretch: float) -> np.ndarray:

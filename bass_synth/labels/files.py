@@ -57,6 +57,27 @@ def write_textgrid(path: Path, tiers: Mapping[str, Sequence[Segment]]) -> None:
         grid.save(str(temporary), format="long_textgrid", includeBlankSpaces=True)
 
 
+def read_textgrid(path: Path, tier: str) -> list[Segment]:
+    """The symbols of one interval tier. An interval without text is a pause."""
+    with needs_extra("align"):
+        from praatio import textgrid
+        from praatio.utilities.errors import PraatioException
+
+    try:
+        entries = textgrid.openTextgrid(str(path), True, reportingMode="silence").getTier(tier).entries
+        segments = [Segment(start, end, text.strip().lower() or PAUSE_SYMBOL) for start, end, text in entries]
+    except (PraatioException, OSError, LookupError, ValueError, AttributeError) as error:
+        raise BassSynthError(
+            f'{path}: is not a TextGrid with an interval tier "{tier}"; save it from Praat as a text file'
+        ) from error
+    for start_s, _, symbol in segments:
+        if symbol not in _SYMBOLS:
+            raise BassSynthError(
+                f"{path}: has the symbol {symbol!r} at {start_s:.3f} s; use one of {', '.join(_SYMBOLS)}"
+            )
+    return segments
+
+
 def _read_text(path: Path) -> str:
     try:
         data = Path(path).read_bytes()

@@ -1,0 +1,77 @@
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bass_synth.errors import needs_extra
+
+log = logging.getLogger(__name__)
+
+_REASONS_SHOWN = 3
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Takes, each beside a score of the same name.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where labels go.  [default: DIR/labels]")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Label every take again, over any corrections.")] = False,
+    track: Annotated[str | None, typer.Option(metavar="NUMBER|NAME", help="The part of each score to follow.")] = None,
+    preset: Annotated[
+        str, typer.Option(metavar="NAME", help="default, paper (mel-cepstra, DTW and a GMM) or plain (no GMM).")
+    ] = "default",
+    rounds: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Rounds of timbre conversion, in place of the preset's.")
+    ] = None,
+    voice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The voice that plays the reference.  [default: the shipped one]")
+    ] = None,
+    notes: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Play the reference with the sampler, from these single notes.")
+    ] = None,
+    bass: Annotated[str | None, typer.Option(metavar="NAME", help="The bass that plays the reference.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Takes to align at once.  [default: one a core, up to 8]")
+    ] = None,
+) -> None:
+    """Label your own recordings from their scores, and say which to distrust.
+
+    take.wav goes with take.mid (or a tab of that name) and, for techniques, take.json. Each take gets a .lab,
+    a TextGrid and its performance as MIDI; open report.html to check them.
+
+    \b
+    Example:
+      bass-synth align recordings/
+    """
+    with needs_extra("align"):
+        import praatio  # noqa: F401  (needed only once a take is done, which is too late to say so)
+
+        from bass_synth.recordings.confidence import counted
+        from bass_synth.recordings.labelling import label_folder
+        from bass_synth.recordings.method import Method
+    from bass_synth.score.text import printable
+
+    method = Method(preset=preset, rounds=rounds, voice=voice, notes=notes, bass=bass, track=track)
+    summary = label_folder(folder, output, method=method, force=force, jobs=jobs)
+    doubtful = {name: take.doubts for name, take in summary.takes.items() if take.doubts}
+    for name, doubts in doubtful.items():
+        for doubt in doubts[:_REASONS_SHOWN]:
+            log.warning("warning: %s is doubtful: %s", printable(name, 200), printable(doubt.reason, 400))
+    for _, reason in sorted(summary.failures.items()):
+        log.error("error: %s", printable(reason, 1000))
+    counts = {
+        "already done": len(summary.skipped),
+        "with your corrections kept": sum(take.is_corrected for take in summary.takes.values()),
+        "doubtful": len(doubtful),
+    }
+    details = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
+    log.info(
+        "labelled %d of %s%s; see %s",
+        len(summary.takes),
+        counted(len(summary.takes) + len(summary.failures), "take"),
+        f" ({details})" if details else "",
+        summary.report,
+    )
+    if summary.failures:
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Labelling a folder of takes: pairing, references, confidence and the report."""

@@ -1,0 +1,164 @@
+"""Which labels to distrust, and why.
+
+DTW finds a path through any two sounds, so its cost proves little. Each note is checked against the recording instead:
+is there a pluck, has it time to sound, and is the pitch right? And is anything played that no note accounts for?
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from alignment import Alignment
+from bass_synth.audio.pitch_tracking import PitchTrack
+from bass_synth.recordings.hearing import opening_frames
+from bass_synth.recordings.takes import Doubt
+from bass_synth.score.played import HIGHEST_PITCH, PlayedNote
+from bass_synth.score.techniques import LEGATO_ATTACKS, Sustain
+from bass_synth.score.text import pitch_name
+
+_NOT_PLAYED = "not found in the recording"
+_NO_PLUCK = "no clear pluck"
+_SQUEEZED_SHARE = 0.35
+_STRUM_S = 0.05
+_QUIET_DB = -25.0
+_WRONG_SCORE_SHARE = 0.3
+_UNSURE_SHARE = 0.3
+_RUN_GAP_NOTES = 3
+_FEWEST_IN_A_RUN = 3
+_LONG_SLIP_S = 0.7
+_SPARE_STRENGTH_SHARE = 0.6
+_SPARE_NOTE_S = 0.11
+_LONGEST_COUNT_IN = 8
+
+
+@dataclass(frozen=True)
+class Evidence:
+    written: list[PlayedNote]
+    notes: list[PlayedNote]
+    bars: list[int]
+    chords: list[list[int]]
+    found: Alignment
+    track: PitchTrack
+    pitch_errors: np.ndarray
+    transposition: int
+
+    def written_s(self, index: int, until_s: float) -> float:
+        """From a written note's start to `until_s` of the score, at the tempo that is played there."""
+        written = self.written[index]
+        return (until_s - written.start_s) * written.tempo_bpm / self.notes[index].tempo_bpm
+
+    def place(self, first: int, last: int) -> str:
+        bars = self.bars[first], self.bars[last]
+        named = f"bar {bars[0]}" if bars[0] == bars[1] else f"bars {bars[0]} to {bars[1]}"
+        return f"{named} ({clock(self.notes[first].start_s)})"
+
+
+def clock(seconds: float) -> str:
+    minutes, tenths = divmod(round(10 * seconds), 600)
+    return f"{minutes}:{tenths / 10:04.1f}"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}" + "s" * (count != 1)
+
+
+def judge(evidence: Evidence) -> tuple[list[str], list[Doubt]]:
+    """A reason or "" for each note, and the reasons to distrust the take."""
+    reasons = _note_doubts(evidence)
+    errors = evidence.pitch_errors
+    heard = ~np.isnan(errors)
+    missing = np.array([reason == _NOT_PLAYED for reason in reasons])
+    wrong = heard & (errors % 12 != 0) & ~missing
+    if wrong.sum() >= max(_WRONG_SCORE_SHARE * heard.sum(), 2):
+        reason = f"{wrong.sum()} of {len(reasons)} notes sound at another pitch; is this the take's score?"
+        return reasons, [Doubt(reason)]
+
+    doubts = [*_left_out(evidence, missing), *_added(evidence, reasons)]
+    for run in _runs(wrong):
+        if len(run) >= _FEWEST_IN_A_RUN:
+            reason = f"{len(run)} notes of {evidence.place(run[0], run[-1])} sound at another pitch than written"
+            doubts.append(Doubt(reason, (run[0], run[-1])))
+    unsure = sum(map(bool, reasons))
+    if unsure > _UNSURE_SHARE * len(reasons):
+        doubts.insert(0, Doubt(f"{unsure} of {len(reasons)} notes do not fit the recording; is this the take's score?"))
+    if evidence.transposition % 12:
+        way = "above" if evidence.transposition > 0 else "below"
+        interval = counted(abs(evidence.transposition), "semitone")
+        doubts.append(Doubt(f"sounds {interval} {way} its score; if that is right, transpose the score"))
+    return reasons, doubts
+
+
+def _note_doubts(evidence: Evidence) -> list[str]:
+    notes, written, found = evidence.notes, evidence.written, evidence.found
+    levels_db = np.array([_opening_db(evidence.track, note.start_s) for note in notes])
+    quiet_db = np.quantile(levels_db, 0.9) + _QUIET_DB
+    rooms_s = np.diff(found.notes.plucks_s, append=evidence.track.times_s[-1])
+    next_starts_s = [*(written[chord[0]].start_s for chord in evidence.chords[1:]), np.inf]
+    reasons = [""] * len(notes)
+    for chord, strength, room_s, next_s in zip(
+        evidence.chords, found.pluck_strengths, rooms_s, next_starts_s, strict=True
+    ):
+        for index in chord:
+            note, error = notes[index], evidence.pitch_errors[index]
+            wanted_s = min(evidence.written_s(index, min(written[index].end_s, next_s)), 1.0)
+            is_squeezed = wanted_s > _STRUM_S and room_s < _SQUEEZED_SHARE * wanted_s and not (strength and error == 0)
+            is_silent = levels_db[index] < quiet_db and error != 0 and note.sustain != Sustain.NONE
+            if is_squeezed or is_silent:
+                reasons[index] = _NOT_PLAYED
+            elif error % 12 > 0:  # an octave is as likely the pitch tracker's slip as the player's
+                reasons[index] = f"sounds like {pitch_name(note.pitch + int(error))}"
+            elif not strength and note.attack not in LEGATO_ATTACKS and wanted_s > _STRUM_S:
+                reasons[index] = _NO_PLUCK
+    return reasons
+
+
+def _opening_db(track: PitchTrack, start_s: float) -> float:
+    return float(track.level_db[opening_frames(start_s, start_s + _SPARE_NOTE_S)].max(initial=-140))
+
+
+def _runs(marked: np.ndarray) -> list[list[int]]:
+    indices = np.flatnonzero(marked)
+    return [
+        run.tolist() for run in np.split(indices, np.flatnonzero(np.diff(indices) > _RUN_GAP_NOTES) + 1) if len(run)
+    ]
+
+
+def _left_out(evidence: Evidence, missing: np.ndarray) -> Iterator[Doubt]:
+    """One dropped note is that note's trouble; more, or a long one, may have pulled their neighbours astray."""
+    for run in _runs(missing):
+        lost_s = sum(evidence.written_s(index, evidence.written[index].end_s) for index in run)
+        if missing.sum() > 1 or lost_s > _LONG_SLIP_S:
+            reason = f"the recording leaves out {counted(len(run), 'note')} of {evidence.place(run[0], run[-1])}"
+            yield Doubt(reason, (run[0], run[-1]))
+
+
+def _added(evidence: Evidence, reasons: list[str]) -> Iterator[Doubt]:
+    """Strong plucks with a pitch that no note took. Marks the notes whose labels cover them in `reasons`."""
+    notes, found = evidence.notes, evidence.found
+    spare = found.spare_plucks[found.spare_plucks[:, 1] > _SPARE_STRENGTH_SHARE * np.median(found.pluck_strengths), 0]
+    quiet_db = np.median([_opening_db(evidence.track, note.start_s) for note in notes]) + _QUIET_DB / 2
+    starts_s = np.array([note.start_s for note in notes])
+    pitches: dict[int, list[float]] = {}
+    for time_s in spare:
+        pitch = evidence.track.pitch[opening_frames(time_s, time_s + _SPARE_NOTE_S)]
+        is_note = (
+            len(pitch) and np.mean(pitch <= HIGHEST_PITCH) > 0.7 and _opening_db(evidence.track, time_s) > quiet_db
+        )
+        if is_note and np.abs(starts_s - time_s).min() > _SPARE_NOTE_S:
+            pitches.setdefault(int(np.searchsorted(starts_s, time_s)) - 1, []).append(float(np.nanmedian(pitch)))
+
+    for edge, index, where in ((-1, 0, "before its first"), (len(notes) - 1, len(notes) - 1, "after its last")):
+        outside = pitches.pop(edge, [])
+        # A count-in may be played on the bass, but it stays on one pitch.
+        if len(outside) > _LONGEST_COUNT_IN or (len(outside) > 1 and np.ptp(outside) > 1):
+            yield Doubt(f"the score lacks {len(outside)} notes that are played {where} note", (index, index))
+    counts = np.array([len(pitches.get(index, [])) for index in range(len(notes))])
+    for run in _runs(counts):
+        first, after = run[0], run[-1] + 1
+        for index in run:
+            reasons[index] = reasons[index] or "followed by a pluck that is not in the score"
+        gained_s = starts_s[after] - starts_s[first] - evidence.written_s(first, evidence.written[after].start_s)
+        if counts[run].sum() >= _FEWEST_IN_A_RUN or gained_s > _LONG_SLIP_S:
+            reason = f"the score lacks {counted(counts[run].sum(), 'note')} played in {evidence.place(first, run[-1])}"
+            yield Doubt(reason, (first, after))

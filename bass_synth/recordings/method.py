@@ -1,0 +1,76 @@
+"""How takes are aligned: the preset, and the reference that plays each score with known boundaries."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from alignment import PRESETS, RATE_HZ, Settings
+from bass_synth.errors import BassSynthError
+from bass_synth.score.notes import Score
+from bass_synth.score.played import PlayedNote
+from bass_synth.score.playing import played_notes
+
+Reference = Callable[[Score], tuple[np.ndarray, Sequence[PlayedNote]]]
+"""Plays a score: 24 kHz audio, and its notes in order of start with their attack lengths."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    preset: str = "default"
+    rounds: int | None = None
+    """Rounds of timbre conversion, in place of the preset's."""
+    voice: Path | None = None
+    notes: Path | None = None
+    """A folder of single notes for the sampler, which then plays the reference in place of a voice."""
+    bass: str | None = None
+    track: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.preset not in PRESETS:
+            raise BassSynthError(f"there is no preset {self.preset!r}; choose from {', '.join(PRESETS)}")
+        if self.rounds is not None and self.rounds < 0:
+            raise BassSynthError(f"there cannot be {self.rounds} rounds; choose 0 or more")
+        if self.voice and self.notes:
+            raise BassSynthError("--voice and --notes each choose the reference; give one of them")
+
+    @property
+    def settings(self) -> Settings:
+        settings = PRESETS[self.preset]
+        return settings if self.rounds is None else replace(settings, rounds=self.rounds)
+
+    def reference(self) -> Reference:
+        return _sampler(self.notes, self.bass) if self.notes else _voice(self.voice, self.bass)
+
+
+@lru_cache(maxsize=1)
+def _voice(folder: Path | None, bass: str | None) -> Reference:
+    from bass_synth.synthesis.voice import Voice
+
+    voice = Voice.load(folder)
+    voice.perform(Score(), bass=bass)  # a wrong name fails here, once, and not for every take
+
+    def play(score: Score) -> tuple[np.ndarray, Sequence[PlayedNote]]:
+        performance = voice.perform(score, bass=bass)
+        return voice.render(performance, sample_rate_hz=RATE_HZ), performance.notes
+
+    return play
+
+
+@lru_cache(maxsize=1)
+def _sampler(folder: Path, bass: str | None) -> Reference:
+    from bass_synth.corpus.library import NoteLibrary
+    from bass_synth.corpus.sampler import Sampler
+
+    library = NoteLibrary(folder)
+    if not library.basses:
+        raise BassSynthError(f"{folder}: lists no fingered notes; the sampler needs some to play from")
+    sampler = Sampler(library, bass or library.basses[0])
+
+    def play(score: Score) -> tuple[np.ndarray, Sequence[PlayedNote]]:
+        phrase = sampler.play(played_notes(score))
+        return phrase.audio, phrase.notes
+
+    return play

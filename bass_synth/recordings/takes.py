@@ -1,0 +1,69 @@
+"""What is known of a take once it is aligned."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from bass_synth.labels.segments import SHORTEST_SEGMENT_S
+from bass_synth.labels.spans import spans_of
+from bass_synth.score.played import PlayedNote
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A reason to distrust a take. `notes` is the first and last note concerned, or None for the whole take."""
+
+    reason: str
+    notes: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlignedTake:
+    """`notes`, `written`, `bars` and `note_doubts` have one entry for each note, in order of start."""
+
+    notes: list[PlayedNote]
+    """As performed: times in the recording, the pitch that sounds, and measured velocity and tempo."""
+    written: list[PlayedNote]
+    """At the score's times and velocities, moved to the pitch that sounds."""
+    bars: list[int]
+    note_doubts: list[str]
+    """Why a note's label may be wrong; empty where nothing speaks against it."""
+    doubts: list[Doubt]
+    """Empty for a take that can be trusted."""
+    duration_s: float
+    tuning_cents: float
+    """How sharp the bass is of A = 440 Hz."""
+    transposition: int
+    """Semitones from the score to what sounds."""
+
+    @property
+    def confidence(self) -> float:
+        """The share of notes that nothing speaks against."""
+        return sum(not doubt for doubt in self.note_doubts) / len(self.notes)
+
+
+def chords_of(notes: Sequence[PlayedNote]) -> list[list[int]]:
+    """The indices of the notes under each label. Most lists hold one."""
+    chords: list[list[int]] = []
+    for index, note in enumerate(notes):
+        if chords and note.start_s - notes[chords[-1][0]].start_s < 2 * SHORTEST_SEGMENT_S:
+            chords[-1].append(index)
+        else:
+            chords.append([index])
+    return chords
+
+
+def moved(note: PlayedNote, start_s: float, end_s: float, stretch: float = 1.0) -> PlayedNote:
+    """At new times, with its bends and swells `stretch` times as slow."""
+    return replace(
+        note,
+        start_s=float(start_s),
+        end_s=float(end_s),
+        bend_cents=tuple((at_s * stretch, cents) for at_s, cents in note.bend_cents),
+        gain_db=tuple((at_s * stretch, decibels) for at_s, decibels in note.gain_db),
+        tempo_bpm=note.tempo_bpm / stretch,
+    )
+
+
+def without_overlaps(notes: Sequence[PlayedNote]) -> list[PlayedNote]:
+    """Each note ends by the next pluck on its strand."""
+    return [replace(span.note, end_s=min(span.note.end_s, span.next_pluck_s)) for span in spans_of(notes)]
