@@ -1,0 +1,49 @@
+"""Tuning, bends and swells for a vocoder that takes nothing but a mel.
+
+Mel bands lie 34 Hz apart, where a semitone at low E is 2.4 Hz, so moving the bands cannot carry a few cents. The mel
+is vocoded at A4 = 440 Hz onto a tape instead, which is then played faster or slower.
+"""
+
+import math
+
+import numpy as np
+
+from bass_synth.audio.mel import RATE_HZ
+from bass_synth.labels.curves import curve_at
+from bass_synth.synthesis.performance import Performance
+
+_STEP = 64
+_LARGEST_BEND_CENTS = 4800
+
+
+class Tape:
+    """A place counts samples of the tape. Of several sounding notes, the one plucked last sets speed and gain."""
+
+    def __init__(self, performance: Performance) -> None:
+        self.samples = round(performance.duration_s * RATE_HZ)
+        self._grid = np.arange(0, self.samples + 2 * _STEP, _STEP, dtype=np.float64)
+        times_s = self._grid / RATE_HZ
+        cents, self._gains_db = np.zeros((2, len(times_s)))
+        for span in performance.spans:
+            note, during = span.note, slice(*np.searchsorted(times_s, [span.note.start_s, span.stop_s]))
+            cents[during] = curve_at(note.bend_cents, times_s[during] - note.start_s)
+            self._gains_db[during] = curve_at(note.gain_db, times_s[during] - note.start_s)
+        self._speeds = performance.a4_hz / 440 * np.exp2(cents.clip(-_LARGEST_BEND_CENTS, _LARGEST_BEND_CENTS) / 1200)
+        self._places = _STEP * (np.cumsum(self._speeds) - self._speeds)
+
+    def places(self, first: int, stop: int) -> np.ndarray:
+        """Where these samples of the output are read."""
+        return np.interp(np.arange(first, stop), self._grid, self._places)
+
+    def gains(self, first: int, stop: int) -> np.ndarray:
+        return (10 ** (np.interp(np.arange(first, stop), self._grid, self._gains_db) / 20)).astype(np.float32)
+
+    def first_sample_from(self, place: float) -> int:
+        return min(math.ceil(np.interp(place, self._places, self._grid)), self.samples)
+
+    def times_s(self, places: np.ndarray) -> np.ndarray:
+        """When these places are heard."""
+        return np.interp(places, self._places, self._grid) / RATE_HZ
+
+    def speeds(self, places: np.ndarray) -> np.ndarray:
+        return np.interp(places, self._places, self._speeds)

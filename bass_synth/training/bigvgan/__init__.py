@@ -1,0 +1,1 @@
+"""Fine-tuning BigVGAN, or training a small one from random weights."""

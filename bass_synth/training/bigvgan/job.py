@@ -1,0 +1,149 @@
+"""Fine-tuning BigVGAN on a data folder or a player's recordings, from the first check to the written folder."""
+
+import hashlib
+import logging
+import tempfile
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import torch
+from pydantic import ValidationError
+
+from bass_synth.errors import BassSynthError
+from bass_synth.files import copy_files, make_folder, refuse_to_overwrite
+from bass_synth.models.discriminators import DiscriminatorSize
+from bass_synth.progress import progress
+from bass_synth.synthesis import bigvgan_folder as files
+from bass_synth.synthesis.folder import DESCRIPTION_FILE, SHIPPED_VOICE, SYNTHESIS_FILE
+from bass_synth.synthesis.performance import Performance
+from bass_synth.synthesis.voice import Voice
+from bass_synth.training.bigvgan.loop import Trainer
+from bass_synth.training.bigvgan.players import Players
+from bass_synth.training.bigvgan.recipe import BigVGANRecipe
+from bass_synth.training.bigvgan.segments import Segments
+from bass_synth.training.board import Board
+from bass_synth.training.cluster import joined_cluster
+from bass_synth.training.examples import Example, Material, digest
+from bass_synth.training.material import gather_material, is_library
+from bass_synth.training.recipe import read_recipe
+
+log = logging.getLogger(__name__)
+
+_HEARD_FRAMES = 280
+
+
+def train_bigvgan(
+    data: Path,
+    output: Path,
+    recipe: BigVGANRecipe,
+    *,
+    work: Path,
+    start: Path | None = None,
+    predicted_mels: bool = False,
+    new_discriminators: bool = False,
+) -> None:
+    """If `output` is a voice, the model goes inside it and predicted mels are its own; else they are the shipped's."""
+    voice_folder = SHIPPED_VOICE
+    if (output / DESCRIPTION_FILE).is_file():
+        voice_folder, output = output, output / files.VOICE_SUBFOLDER
+    _check_output(output, start)
+    voice = Voice.load(voice_folder) if predicted_mels else None
+    with joined_cluster() as cluster:
+        if not cluster.is_leader:
+            logging.getLogger("bass_synth").setLevel(logging.ERROR)
+        with cluster.leader_first():
+            players, origin = _starting_players(recipe, start, new_discriminators)
+            material = _material(data, recipe, work, voice)
+        parts = [_with_mels(part, material.basses, voice) for part in (material.training, material.validation)]
+        record = {
+            "started_from": origin,
+            "mels": f"predicted by {_fingerprint(voice_folder / SYNTHESIS_FILE)}" if voice else "true",
+            "data": material.digest,
+        }
+        # The number of steps is no part of the name, so that a run can be ended early or taken further.
+        run = f"bigvgan-{digest(record, recipe.model_dump(exclude={'training': {'steps'}}))}"
+        make_folder(work)
+        trainer = Trainer(players, recipe.training, work / f"{run}.safetensors", cluster)
+        board = Board(work / "tensorboard" / run, partial(_sounds, players, parts[1][0][1], cluster.device))
+        training, validation = (Segments(part, recipe.sound.segment_size) for part in parts)
+        trainer.train(training, validation, recipe.seed, board.watch)
+        if cluster.is_leader:
+            best = {"best_step": trainer.standing.best_step, "mel_error": round(trainer.standing.best_loss, 4)}
+            with tempfile.TemporaryDirectory(dir=work) as scratch:
+                players.write(Path(scratch), record | best | {"recipe": recipe.model_dump()})
+                copy_files(Path(scratch), output)
+            log.info("wrote %s, with the generator of step %d", output, trainer.standing.best_step)
+
+
+def _check_output(output: Path, start: Path | None) -> None:
+    refuse_to_overwrite(output, [start])
+    is_empty = not output.exists() or (output.is_dir() and not any(output.iterdir()))
+    if not is_empty and not ((output / files.CONFIG_FILE).exists() and files.FORMAT_KEY in files.read_config(output)):
+        raise BassSynthError(f"{output}: holds other files, which could be lost; name a voice or a new folder")
+
+
+def _starting_players(recipe: BigVGANRecipe, start: Path | None, new_discriminators: bool) -> tuple[Players, str]:
+    """With a few words on where their weights come from."""
+    torch.manual_seed(recipe.seed)
+    if start is None and recipe.from_scratch:
+        log.info("starting from random weights, as the recipe's [from_scratch] table asks")
+        sizes = recipe.from_scratch.model_dump()
+        generator = files.build_generator(files.GeneratorConfig(**recipe.sound.model_dump(), **sizes))
+        return Players(generator, DiscriminatorSize(**sizes)), "random weights"
+    needed = [files.GENERATOR_FILE] if new_discriminators else [files.GENERATOR_FILE, files.DISCRIMINATORS_FILE]
+    start = start or files.hub_folder(*needed)
+    generator = files.load_generator(start)
+    try:
+        players = Players(generator, DiscriminatorSize.model_validate(files.read_config(start)))
+    except ValidationError as error:
+        raise files.unfit_config(start, error) from error
+    if new_discriminators:
+        log.info("starting from the generator in %s, and from random discriminators", start)
+    elif (start / files.DISCRIMINATORS_FILE).exists():
+        files.load_weights(start / files.DISCRIMINATORS_FILE, {"mpd": players.mpd, "mrd": players.mrd})
+        log.info("starting from the generator and discriminators in %s", start)
+    else:
+        raise BassSynthError(f"{start}: has no {files.DISCRIMINATORS_FILE}; copy it there, or add --new-discriminators")
+    return players, ", ".join(_fingerprint(start / name) for name in needed)
+
+
+def _material(data: Path, recipe: BigVGANRecipe, work: Path, voice: Voice | None) -> Material:
+    if is_library(data):
+        if not recipe.corpus.minutes:
+            raise BassSynthError(f"{data}: holds single notes, and the recipe has no [corpus] minutes; add them")
+        if voice and (unknown := set(recipe.corpus.minutes) - set(voice.basses)):
+            raise BassSynthError(
+                f"the voice cannot predict mels of the recipe's bass {min(unknown)!r}; "
+                f"give [corpus] minutes for {', '.join(voice.basses)}, or use --mels true"
+            )
+    # Of a voice's recipe, only these three parts decide the phrases.
+    parts = {"seed": recipe.seed, "corpus": recipe.corpus, "recordings": recipe.recordings}
+    name = voice.basses[0] if voice else "bass"
+    return gather_material(data, read_recipe("smoke").model_copy(update=parts), work, name=name)
+
+
+def _with_mels(
+    examples: Sequence[Example], basses: Sequence[str], voice: Voice | None
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    if voice is None:
+        return [(example.phrase.audio, example.mel) for example in examples]
+    pairs = []
+    with progress("predicting mels", len(examples)) as report:
+        for number, example in enumerate(examples):
+            report(number)
+            mel = voice.mel(Performance(example.phrase.notes, basses[example.bass], seed=number))
+            pairs.append((example.phrase.audio, mel[: len(example.mel)].astype(np.float16)))
+    return pairs
+
+
+@torch.no_grad()
+def _sounds(players: Players, mel: np.ndarray, device: torch.device) -> dict[str, np.ndarray]:
+    batch = torch.tensor(mel[:_HEARD_FRAMES].T[None], dtype=torch.float32, device=device)
+    return {"generated": players.generator(batch)[0, 0].cpu().numpy()}
+
+
+def _fingerprint(path: Path) -> str:
+    with path.open("rb") as file:
+        return f"{path.name} (SHA-256 {hashlib.file_digest(file, 'sha256').hexdigest()[:16]})"
