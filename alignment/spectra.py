@@ -6,6 +6,7 @@ import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.signal import find_peaks
 
 from alignment.settings import FRAME_S, HOP, RATE_HZ
 
@@ -48,8 +49,9 @@ def tuning_cents(recording: np.ndarray, reference: np.ndarray) -> float:
     """How sharp the recording is. Matching the two sounds' keys tells 50 cents sharp from 50 cents flat."""
     heard, expected = _partials_by_cents(recording), _partials_by_cents(reference)
     reach = _LARGEST_DETUNING_CENTS // _TUNING_STEP_CENTS
-    shifts = sorted(range(-reach, reach + 1), key=abs)
-    return float(_TUNING_STEP_CENTS * max(shifts, key=lambda shift: heard @ np.roll(expected, shift)))
+    fit = np.array([heard @ np.roll(expected, shift) for shift in range(-reach, reach + 1)])
+    peaks = find_peaks(fit)[0]  # the rising edge towards a whole semitone is not a tuning
+    return float(_TUNING_STEP_CENTS * (peaks[fit[peaks].argmax()] - reach)) if len(peaks) else 0.0
 
 
 def _windows(audio: np.ndarray, size: int, hop: int) -> Iterator[np.ndarray]:

@@ -6,6 +6,7 @@ is there a pluck, has it time to sound, and is the pitch right? And is anything 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -27,6 +28,8 @@ _UNSURE_SHARE = 0.3
 _RUN_GAP_NOTES = 3
 _FEWEST_IN_A_RUN = 3
 _LONG_SLIP_S = 0.7
+_HURRY_REACH_NOTES = 4
+_HURRIED_SHARE = 0.3
 _SPARE_STRENGTH_SHARE = 0.6
 _SPARE_NOTE_S = 0.11
 _LONGEST_COUNT_IN = 8
@@ -60,7 +63,7 @@ def clock(seconds: float) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}" + "s" * (count != 1)
+    return f"{count} {thing}" if count == 1 else f"{count} {thing}s"
 
 
 def judge(evidence: Evidence) -> tuple[list[str], list[Doubt]]:
@@ -79,6 +82,7 @@ def judge(evidence: Evidence) -> tuple[list[str], list[Doubt]]:
         if len(run) >= _FEWEST_IN_A_RUN:
             reason = f"{len(run)} notes of {evidence.place(run[0], run[-1])} sound at another pitch than written"
             doubts.append(Doubt(reason, (run[0], run[-1])))
+    doubts += _hurried(evidence, reasons, doubts)
     unsure = sum(map(bool, reasons))
     if unsure > _UNSURE_SHARE * len(reasons):
         doubts.insert(0, Doubt(f"{unsure} of {len(reasons)} notes do not fit the recording; is this the take's score?"))
@@ -131,6 +135,32 @@ def _left_out(evidence: Evidence, missing: np.ndarray) -> Iterator[Doubt]:
         if missing.sum() > 1 or lost_s > _LONG_SLIP_S:
             reason = f"the recording leaves out {counted(len(run), 'note')} of {evidence.place(run[0], run[-1])}"
             yield Doubt(reason, (run[0], run[-1]))
+
+
+def _hurried(evidence: Evidence, reasons: list[str], known: list[Doubt]) -> list[Doubt]:
+    """In a repeated riff, DTW can hide a missing bar by giving each of its notes a little of its neighbours' time."""
+    notes, written = evidence.notes, evidence.written
+    # Rests are left out, since a player may shorten them at will.
+    wanted_s = np.array(
+        [
+            evidence.written_s(index, min(note.end_s, after.start_s))
+            for index, (note, after) in enumerate(pairwise(written))
+        ]
+    )
+    lost_s = np.maximum(wanted_s - np.diff([note.start_s for note in notes]), 0)
+    hurried = np.zeros(len(notes), bool)
+    for index in np.flatnonzero([bool(reason) for reason in reasons]):
+        near = slice(max(index - _HURRY_REACH_NOTES, 0), index + _HURRY_REACH_NOTES + 1)
+        hurried[index] = lost_s[near].sum() > max(_LONG_SLIP_S, _HURRIED_SHARE * wanted_s[near].sum())
+    spans = [doubt.notes for doubt in known if doubt.notes]
+    return [
+        Doubt(f"the recording seems to leave out part of {evidence.place(run[0], run[-1])}", (run[0], run[-1]))
+        for run in _runs(hurried)
+        if not any(
+            first - 2 * _HURRY_REACH_NOTES <= run[-1] and run[0] <= last + 2 * _HURRY_REACH_NOTES
+            for first, last in spans
+        )
+    ]
 
 
 def _added(evidence: Evidence, reasons: list[str]) -> Iterator[Doubt]:

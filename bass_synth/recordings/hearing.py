@@ -15,7 +15,7 @@ _LISTENING_S = 0.3
 _FEWEST_FRAMES = 3
 _IN_TUNE_SEMITONES = 0.65
 _IN_TUNE_SHARE = 0.25  # the rest may be a slide or a bend that the score does not show
-_SHIFT_SHARE = 0.3
+_SHIFT_SHARE = 0.2
 _OVERLAP_S = 0.02
 
 
@@ -52,7 +52,6 @@ def matching_share(errors: np.ndarray) -> float:
 
 
 def likeliest_shift(errors: np.ndarray) -> int:
-    """The transposition that most notes ask for, if there is one."""
+    """The transposition that many notes ask for, or 0. Not most: some were folded into the bass's range already."""
     votes = Counter(errors[~np.isnan(errors)].astype(int).tolist())
-    shift, count = votes.most_common(1)[0] if votes else (0, 0)
-    return shift if count >= _SHIFT_SHARE * votes.total() else 0
+    return next((shift for shift, count in votes.most_common(2) if shift and count >= _SHIFT_SHARE * votes.total()), 0)

@@ -23,6 +23,7 @@ from bass_synth.recordings.pairing import Pair, find_pairs
 from bass_synth.recordings.placing import align_take
 from bass_synth.recordings.report import write_report
 from bass_synth.recordings.takes import AlignedTake
+from bass_synth.score.playing import played_notes
 from bass_synth.score.reading import read_score
 from bass_synth.score.text import blaming
 
@@ -165,6 +166,8 @@ def _align_pair(pair: Pair, method: Method) -> _Outcome:
         about_files = len(held.buffer)
         with blaming(pair.audio):
             result = align_take(audio, score, method.reference(), method.settings)
+        del held.buffer[about_files:]
+        played_notes(score.transposed(result.transposition))  # only the octave that was kept has warnings to give
         for record in held.buffer[about_files:]:
             record.msg, record.args = f"warning: {pair.score}: {record.getMessage().removeprefix('warning: ')}", None
     except BassSynthError as error:

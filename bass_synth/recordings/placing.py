@@ -26,7 +26,7 @@ from bass_synth.score.techniques import Sustain
 _SILENT_PEAK = 1e-5
 _MOST_NOTES_PER_S = 100
 _LONGEST_SCORE_RATIO, _LONGEST_SCORE_SLACK_S = 10, 300
-_TEMPO_NOTES = 15
+_TEMPO_NOTES = 31
 _ATTACK_SAMPLES = round(0.2 * RATE_HZ)
 _LEVEL_S = 0.1
 _VELOCITY_PER_DB = 5
