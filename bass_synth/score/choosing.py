@@ -26,6 +26,7 @@ _BASS_NAME = re.compile(
     r"|бас(?![а-я])|ベース|贝斯|貝斯|베이스"  # noqa: RUF001
 )
 _OTHER_BASS = re.compile(r"drum|kick|clar|tromb|sax|flute|tuba|choir|voice|vocal|recorder")
+_PERCUSSIVE_PROGRAMS = frozenset({47, *range(112, 128)})  # timpani, tuned drums and sound effects
 _CONVINCING = 2.5
 
 
@@ -49,33 +50,43 @@ def _bassness(part: Part, most_notes: int) -> float:
     evidence = {None: 0.0, 43: 1.5, 38: 2.6, 39: 2.6}.get(part.program, 3.0 * (part.program in _BASS_PROGRAMS))
     evidence += 2.5 * bool(_BASS_NAME.search(name) and not _OTHER_BASS.search(name))
     evidence += 2.5 * bool(part.tuning and min(part.tuning) <= 31 and max(part.tuning) <= 53)
+    evidence += 0.2 * bool(part.tuning)  # of a part written twice, the tab says more
+    evidence -= 3.0 * (part.program in _PERCUSSIVE_PROGRAMS)
     median = part.median or 0
     evidence += max(-5.0, min(2.0, (50 - median) / 4)) - max(0, 24 - median) / 4 - median / 1000
     # A few notes of an effect or a fill are not the bass line.
-    return evidence + 3 * (min(1.0, 4 * part.notes / most_notes) ** 0.5 - 1) + 0.5 * part.notes / most_notes
+    return evidence + 3 * (min(1.0, 4 * part.notes / most_notes) ** 0.5 - 1) + 0.5 * min(1.0, part.notes / most_notes)
 
 
-def choose_part(parts: Sequence[Part], track: int | str | None, source: object) -> Part | None:
+def choose_part(parts: Sequence[Part], track: int | str | None) -> Part | None:
     """The part that `track` names, or else the likeliest bass. None if the file has no notes."""
     if track is not None:
         return _named(parts, str(track))
     sounding = [part for part in parts if part.notes]
-    pitched = [part for part in sounding if not part.drums]
-    if not sounding:
-        return None
-    if not pitched:
+    if sounding and all(part.drums for part in sounding):
         raise BassSynthError(f"has only drums; to play them as a bass line anyway, add --track {sounding[0].number}")
-    most_notes = max([part.notes for part in pitched if (part.median or 0) < 55] or [1])
-    part = max(pitched, key=lambda part: _bassness(part, most_notes))
+    candidates = _candidates(parts)
+    return max(candidates, key=candidates.__getitem__, default=None)
+
+
+def announce_choice(parts: Sequence[Part], part: Part, source: object) -> None:
+    candidates = _candidates(parts)
     details = [instrument_name(part), f"{pitch_name(part.lowest or 0)} to {pitch_name(part.highest or 0)}"]
     chosen = f"part {_label(part)} ({', '.join(filter(None, details))})"
-    if len(pitched) == 1:
+    if len(candidates) == 1:
         log.info("%s: playing %s", source, chosen)
-    elif _bassness(part, most_notes) >= _CONVINCING:
+    elif candidates[part] >= _CONVINCING:
         log.info("%s: playing %s; --track chooses another", source, chosen)
     else:
         log.warning("warning: %s: no part is clearly a bass, so playing %s; --track chooses another", source, chosen)
-    return part
+
+
+def _candidates(parts: Sequence[Part]) -> dict[Part, float]:
+    pitched = [part for part in parts if part.notes and not part.drums]
+    most_notes = max(
+        [part.notes for part in pitched if (part.median or 0) < 55] or [part.notes for part in pitched] or [1]
+    )
+    return {part: _bassness(part, most_notes) for part in pitched}
 
 
 def _named(parts: Sequence[Part], track: str) -> Part:

@@ -12,6 +12,7 @@ MAX_NOTES = 200_000
 MAX_TAB_EVENTS = 500_000  # notes and rests of all parts together
 MAX_BARS = 50_000
 MAX_HOURS = 6
+MAX_CURVE_POINTS = 4_000_000  # unbroken vibrato for MAX_HOURS takes 2.9 million
 
 
 def check_size(size_bytes: int, limit_bytes: int, what: str) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bass_synth.errors import BassSynthError
 from bass_synth.score.expression import curves
-from bass_synth.score.limits import MAX_HOURS, MAX_NOTES
+from bass_synth.score.limits import MAX_CURVE_POINTS, MAX_HOURS, MAX_NOTES
 from bass_synth.score.notes import Note, Score
 from bass_synth.score.played import HIGHEST_HARMONIC_PITCH, HIGHEST_PITCH, LOWEST_PITCH, PlayedNote
 from bass_synth.score.strands import lay_out
@@ -21,13 +21,16 @@ def played_notes(score: Score, *, fretless: bool = False) -> list[PlayedNote]:
     if len(score.notes) > MAX_NOTES:
         raise BassSynthError(f"the score has more than the limit of {MAX_NOTES:,} notes; split it")
     notes = sorted(map(_checked, score.notes), key=lambda note: (note.start_s, note.pitch, -note.velocity))
-    played, folded = [], []
+    played, folded, points = [], [], 0
     for pluck in lay_out(notes, score.controllers.pedal):
         note = pluck.notes[0]
         pitch = _in_range(note)
         if pitch != note.pitch:
             folded.append(note)
         bend_cents, gain_db = curves(pluck, score.controllers, fretless=fretless)
+        points += len(bend_cents) + len(gain_db)
+        if points > MAX_CURVE_POINTS:
+            raise BassSynthError(f"the score's expression passes the limit of {MAX_CURVE_POINTS:,} points; split it")
         played.append(
             PlayedNote(
                 start_s=pluck.start_s,

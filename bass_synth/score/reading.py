@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bass_synth.errors import BassSynthError
-from bass_synth.score.choosing import choose_part
+from bass_synth.score.choosing import announce_choice, choose_part
 from bass_synth.score.drafts import PROGRAM_ATTACKS, Draft, DraftNote, Marks, ScoreFile
 from bass_synth.score.limits import MAX_FILE_BYTES, MAX_NOTES, MAX_TEXT_BYTES, check_count, check_length
 from bass_synth.score.notes import Note, Score
@@ -44,7 +44,7 @@ def read_score(
     """
     with blaming(path):
         file = _open(read_bytes(Path(path), MAX_FILE_BYTES), path)
-        part = choose_part(file.parts, track, path)
+        part = choose_part(file.parts, track)
         draft = file.draft(part)
         check_count(len(draft.notes), MAX_NOTES, "notes in a part")
         check_length(max((note.end_s for note in draft.notes), default=0.0))
@@ -64,6 +64,8 @@ def read_score(
         with blaming(_name(techniques, "techniques")):
             default, entries = parse_tab_json(_content(techniques))
             apply_entries(notes, entries)
+    if part and track is None:
+        announce_choice(file.parts, part, path)
     return Score(
         tuple(_finished(note, by_style | default) for note, by_style in zip(notes, styled, strict=False)),
         parts=tuple(file.parts),

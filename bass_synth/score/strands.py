@@ -1,7 +1,9 @@
 """Deciding how long each note really rings, and which notes follow one another on one strand."""
 
 from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 from bass_synth.score.notes import Note, Points, Slide
 from bass_synth.score.techniques import LEGATO_ATTACKS, Sustain
@@ -35,8 +37,7 @@ def lay_out(notes: list[Note], pedal: Points) -> list[Pluck]:
     """Plucks in order of start, from notes in that order."""
     plucks: list[Pluck] = []
     strands: list[Pluck] = []  # the latest pluck of each
-    ring_ends = _ring_ends(notes, pedal)
-    for note, ring_end_s in zip(notes, ring_ends, strict=True):
+    for note, ring_end_s in _carried_on_first(zip(notes, _ring_ends(notes, pedal), strict=True), strands):
         end_s = max(ring_end_s, note.start_s + SHORTEST_NOTE_S)
         is_held = note.let_ring or ring_end_s > note.end_s
         twin = next((pluck for pluck in strands if _is_doubled(pluck.notes[-1], note)), None)
@@ -62,6 +63,17 @@ def lay_out(notes: list[Note], pedal: Points) -> list[Pluck]:
                     pluck.is_held = True
         plucks.append(_place(Pluck([note], note.start_s, end_s, is_held=is_held), strands, source))
     return sorted(plucks, key=lambda pluck: pluck.start_s)
+
+
+def _carried_on_first(notes: Iterable[tuple[Note, float]], strands: list[Pluck]) -> Iterator[tuple[Note, float]]:
+    """In a chord, notes that continue a strand come first, so that no new pluck takes it from them."""
+
+    def is_new(timed: tuple[Note, float]) -> bool:
+        return timed[0].attack not in LEGATO_ATTACKS and _slide_source(strands, timed[0]) is None
+
+    for _, group in groupby(notes, key=lambda timed: timed[0].start_s):
+        chord = list(group)
+        yield from sorted(chord, key=is_new) if len(chord) > 1 else chord
 
 
 def _place(new: Pluck, strands: list[Pluck], source: Pluck | None) -> Pluck:

@@ -1,6 +1,5 @@
 """Choosing techniques for unmarked notes, as a player in one style would."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
 from bass_synth.errors import BassSynthError
@@ -25,26 +24,33 @@ def style_marks(notes: list[DraftNote], style: str) -> Iterator[Marks]:
     name = plain_word(style)
     if name not in STYLES:
         raise BassSynthError(f'unknown style {quoted(style)}; did you mean "{nearest(name, STYLES)}"?')
-    starts = [note.start_s for note in notes]
     last_attack, slurs = None, 0
     for at, note in enumerate(notes):
         before = notes[at - 1] if at else None
         gap_s = note.start_s - before.start_s if before else float("inf")
-        in_chord = gap_s <= _CHORD_S or (at + 1 < len(notes) and starts[at + 1] - note.start_s <= _CHORD_S)
+        in_chord = gap_s <= _CHORD_S or (at + 1 < len(notes) and notes[at + 1].start_s - note.start_s <= _CHORD_S)
         attack = STYLES[name]
         if before and name != "muted" and not in_chord and slurs < _MOST_SLURS_IN_A_ROW and _is_slurred(before, note):
             attack = Attack.HAMMER_ON if note.pitch > before.pitch else Attack.PULL_OFF
-        elif name == "slap":
-            first = max(at - 8, bisect_left(starts, note.start_s - _NEIGHBOURHOOD_S))
-            last = min(at + 8, bisect_right(starts, note.start_s + _NEIGHBOURHOOD_S))
-            above_low = note.pitch - min(other.pitch for other in notes[min(first, max(at - 1, 0)) : last])
-            if (note.pitch >= _OPEN_D and above_low >= 10) or note.pitch >= _OPEN_G + 7:
-                attack = Attack.PLUCK
-            elif last_attack == Attack.THUMP and not in_chord and gap_s <= _DOUBLE_THUMB_S:
-                attack = Attack.THUMB_UP
+        elif name == "slap" and _is_popped(notes, at):
+            attack = Attack.PLUCK
+        elif name == "slap" and last_attack == Attack.THUMP and not in_chord and gap_s <= _DOUBLE_THUMB_S:
+            attack = Attack.THUMB_UP
         last_attack = note.marks.get("attack", attack)
         slurs = slurs + 1 if last_attack in LEGATO_ATTACKS else 0
         yield {"attack": attack, "sustain": Sustain.MUTE} if name == "muted" else {"attack": attack}
+
+
+def _is_popped(notes: list[DraftNote], at: int) -> bool:
+    """On the two high strings: the top of an octave, or well above the notes around it, or too high for the thumb."""
+    note = notes[at]
+    beside = {other.pitch - note.pitch for other in notes[max(0, at - 1) : at + 2]}
+    if note.pitch < _OPEN_D or (12 in beside and -12 not in beside):
+        return False
+    around = (
+        other for other in notes[max(0, at - 8) : at + 9] if abs(other.start_s - note.start_s) <= _NEIGHBOURHOOD_S
+    )
+    return -12 in beside or note.pitch - min(other.pitch for other in around) >= 10 or note.pitch >= _OPEN_G + 7
 
 
 def _is_slurred(before: DraftNote, note: DraftNote) -> bool:

@@ -127,6 +127,8 @@ def parse_object(written: object, model: type[_Model]) -> _Model:
         cause, _, field = str(error).replace("`", "").replace(" | null", "").partition(" - at $.")
         cause = re.sub(r"\b(int|float|str|bool|array)\b", lambda word: _TYPE_WORDS[word[0]], cause)
         raise BassSynthError(f"in {quoted(written)}: {field}: {cause[:1].lower()}{cause[1:]}") from error
+    except UnicodeError as error:
+        raise BassSynthError(f"in {quoted(written)}: holds a broken character; type it again") from error
     except BassSynthError as error:
         raise BassSynthError(f"in {quoted(written)}: {error}") from error
 

@@ -46,12 +46,20 @@ def command(
         from bass_synth.score.entries import techniques_text
 
         refuse_to_overwrite(write_techniques, [score, techniques, keyswitches])
-        if write_techniques.is_file() and write_techniques.stat().st_size:
+        text = techniques_text(shown.transposed(-transpose).notes)
+        if _holds_something_else(write_techniques, text):
             raise BassSynthError(f"{write_techniques}: exists, and may hold your edits; delete it or use another name")
-        write_text(write_techniques, techniques_text(shown.transposed(-transpose).notes))
+        write_text(write_techniques, text)
         log.info("wrote %s", write_techniques)
     if as_json:
         print(json.dumps(score_json(shown)))
     elif write_techniques is None:
         encoding = sys.stdout.encoding or "utf-8"
         print("\n".join(score_tables(shown)).encode(encoding, errors="replace").decode(encoding))
+
+
+def _holds_something_else(path: Path, text: str) -> bool:
+    try:
+        return path.is_file() and path.read_bytes() not in (b"", text.encode())
+    except OSError:
+        return False  # writing it will say what is wrong

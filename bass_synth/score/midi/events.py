@@ -46,32 +46,40 @@ def unpacked(packed: Iterable[int]) -> Iterator[Event]:
 
 
 def parse(data: bytes) -> MidiFile:
-    start = data.find(b"MThd")  # after a RIFF or MacBinary wrapper, if any
-    if start < 0 or len(data) < start + 14:
+    data = _unwrapped(data)
+    check_size(len(data), MAX_BINARY_BYTES, "the MIDI data")
+    if len(data) < 14:
         raise BassSynthError(_CUT_SHORT)
-    file_format, promised, division = (int.from_bytes(data[start + at : start + at + 2]) for at in (8, 10, 12))
+    file_format, promised, division = (int.from_bytes(data[at : at + 2]) for at in (8, 10, 12))
     if not division & (0xFF if division & 0x8000 else 0x7FFF):
         raise BassSynthError("the MIDI file's header gives no time division; export it again")
     tracks: list[Track] = []
-    at = data.find(b"MTrk", start + 14)
-    while at >= 0 and (len(tracks) < promised or data.startswith(b"MTrk", start)):
+    at, end = data.find(b"MTrk", 14), 14
+    while at >= 0 and (len(tracks) < promised or at == end):
         check_count(len(tracks) + 1, 10 * MAX_PARTS, "tracks")
-        check_size(at, MAX_BINARY_BYTES, "the MIDI data")
         stated_end = at + 8 + int.from_bytes(data[at + 4 : at + 8])
         # A stated length is trusted only where it leads to another chunk or to the end of the file.
         trusted = stated_end == len(data) or data.startswith(b"MTrk", stated_end)
         following = stated_end if trusted else data.find(b"MTrk", at + 8)
         end = following if following >= 0 else len(data)
-        check_size(min(end, stated_end), MAX_BINARY_BYTES, "the MIDI data")
         track = Track()
-        ended = _read_track(data[at + 8 : min(end, MAX_BINARY_BYTES)], track, stated_end - at - 8)
-        if not ended and stated_end > len(data) + 1 and following < 0:
+        ended = _read_track(data[at + 8 : end], track, stated_end - at - 8)
+        if not ended and stated_end > len(data) and following < 0:
             raise BassSynthError(_CUT_SHORT)
         tracks.append(track)
-        start, at = end, data.find(b"MTrk", end)
+        at = data.find(b"MTrk", end)
+    # Some programs count one track too many.
     if len(tracks) < promised and (not tracks or stated_end < len(data) or promised - len(tracks) > 1):
         raise BassSynthError(_CUT_SHORT)
     return MidiFile(file_format, division, tracks)
+
+
+def _unwrapped(data: bytes) -> bytes:
+    """Without a MacBinary header, or a RIFF wrapper and the sound bank that it may hold."""
+    start = data.find(b"MThd")
+    if start >= 8 and data.startswith(b"data", start - 8):
+        return data[start : start + int.from_bytes(data[start - 4 : start], "little")]
+    return data[start:] if start >= 0 else b""
 
 
 def _read_number(data: bytes, at: int) -> tuple[int, int]:

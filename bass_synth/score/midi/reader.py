@@ -15,7 +15,7 @@ from bass_synth.score.text import decode_names
 from bass_synth.score.timeline import DEFAULT_BPM, Timeline
 
 _DRUM_CHANNEL = 9
-_GM2_DRUM_BANK, _XG_DRUM_BANK = 120, 127
+_GM2_DRUM_BANK, _GM2_MELODY_BANK, _XG_DRUM_BANK = 120, 121, 127
 _SILENCERS = frozenset({120, 123, 124, 125, 126, 127})
 _UNRELEASED_QUARTERS = 4
 
@@ -82,7 +82,9 @@ def _parts(file: MidiFile, lanes: list[_Lane]) -> list[Part]:
     names = decode_names([lane.track.name.strip() or lane.track.instrument for lane in lanes])
     lanes_in_track = Counter(lane.number for lane in lanes)
     switches = {channel: on for track in file.tracks for channel, on in track.drum_switches.items()}
-    drum_banks = {_GM2_DRUM_BANK, _XG_DRUM_BANK} if any(track.is_xg for track in file.tracks) else {_GM2_DRUM_BANK}
+    by_bank: dict[int | None, bool] = {_GM2_DRUM_BANK: True, _GM2_MELODY_BANK: False}
+    if any(track.is_xg for track in file.tracks):
+        by_bank[_XG_DRUM_BANK] = True
     return [
         describe_part(
             number,
@@ -90,7 +92,7 @@ def _parts(file: MidiFile, lanes: list[_Lane]) -> list[Part]:
             "" if len(file.tracks) == 1 and lanes_in_track[lane.number] > 1 else name,
             lane.pitches,
             program=Counter(map(lane.program_at, lane.strike_ticks)).most_common(1)[0][0],
-            drums=switches.get(lane.channel, lane.channel == _DRUM_CHANNEL or lane.bank in drum_banks),
+            drums=switches.get(lane.channel, by_bank.get(lane.bank, lane.channel == _DRUM_CHANNEL)),
             track=lane.number + 1,
             channel=lane.channel + 1,
         )

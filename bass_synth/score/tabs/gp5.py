@@ -15,6 +15,7 @@ from bass_synth.score.tabs.sheet import Bar, Budget, Sheet, Swing, TabNote, TabP
 from bass_synth.score.techniques import Attack, Sustain
 from bass_synth.score.text import decode_names, quoted
 
+_MOST_BEATS = 1000
 _SLAP_ATTACKS = {"tapping": Attack.HAMMER_ON, "slapping": Attack.THUMP, "popping": Attack.PLUCK}
 _SWINGS = {"eighth": Swing(1 / 2), "sixteenth": Swing(1 / 4)}
 _SLIDES: dict[str, Marks] = {
@@ -88,7 +89,7 @@ class _Converting:
 
     def getBeat(self, voice: gp.Voice, start: int) -> gp.Beat:
         if not voice.beats or voice.beats[-1].start != start:
-            check_count(len(voice.beats), 4096, "beats in a bar")
+            check_count(len(voice.beats), _MOST_BEATS, "beats in a bar")
             voice.beats.append(gp.Beat(voice, start=start))
         return voice.beats[-1]
 
@@ -142,6 +143,7 @@ class _Player:
             for beat in voice.beats:
                 if change := beat.effect.mixTableChange:
                     if change.tempo and change.tempo.value > 0:
+                        check_count(len(bar.tempos), _MOST_BEATS, "tempo changes in a bar")
                         bar.tempos += (TempoChange(at, change.tempo.value, max(0, change.tempo.duration)),)
                     if change.instrument:
                         self.program = change.instrument.value

@@ -111,7 +111,7 @@ def _automations(owner: Element | None, kind: str, bars: list[Bar]) -> list[tupl
         at = int(number(text_of(automation, "Bar"), -1))
         if text_of(automation, "Type") == kind and 0 <= at < len(bars):
             found.append((at, number(text_of(automation, "Position"), 0, 0, 1) * bars[at].quarters, automation))
-    check_count(len(found), MAX_BARS // 2, "tempo or sound changes")
+    check_count(len(found), MAX_BARS, "tempo or sound changes")
     return sorted(found, key=lambda one: one[:2])
 
 

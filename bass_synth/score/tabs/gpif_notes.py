@@ -185,6 +185,8 @@ def _bend(found: dict[str, Element]) -> Points:
     destination = value("DestinationOffset", 100), value("DestinationValue", 0)
     middle = value("MiddleValue", origin[1])
     points = [origin, destination]
+    if (origin[0], destination[0]) == (0, 100) and destination[1] > origin[1]:
+        points.insert(1, (25, destination[1]))  # no timing of its own: reach the pitch early, as Guitar Pro 5 draws it
     # A middle that merely lies on the way has no offset to be trusted.
     if not min(origin[1], destination[1]) <= middle <= max(origin[1], destination[1]):
         first = value("MiddleOffset1", 50)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bass_synth.score.limits import MAX_TAB_EVENTS, check_count
+from bass_synth.score.limits import MAX_BARS, MAX_NOTES, check_count
 from bass_synth.score.tabs.sheet import Bar, TabNote
 from bass_synth.score.timeline import DEFAULT_BPM, Timeline
 
@@ -45,7 +45,7 @@ def timeline_of(bars: list[Bar], order: list[int]) -> Timeline:
         if at <= before:  # going back restores the tempo that is written there
             change(start, written_bpm[at])
         changes += len(bar.tempos)
-        check_count(changes, MAX_TAB_EVENTS // _RAMP_STEPS, "tempo changes")
+        check_count(changes, MAX_BARS, "tempo changes")
         for offset, bpm, over in sorted(bar.tempos, key=lambda one: one.at):
             from_bpm = next(old for quarter, old in reversed(tempos) if quarter <= start + offset)
             for step in range(_RAMP_STEPS if over else 0):
@@ -60,8 +60,8 @@ def timeline_of(bars: list[Bar], order: list[int]) -> Timeline:
 def place_notes(bars: list[Bar], written: list[list[TabNote]], order: list[int]) -> list[Placed]:
     """In order of start."""
     written = written + [[]] * (len(bars) - len(written))
-    plucks = {at: sum(map(_plucks, written[at])) for at in set(order)}
-    check_count(sum(plucks[at] for at in order), MAX_TAB_EVENTS, "notes once its repeats are played")
+    sizes = [sum(_plucks(note) * (1 + len(note.bend) // 8) for note in notes) for notes in written]
+    check_count(sum(sizes[at] for at in order), MAX_NOTES, "notes once its repeats are played")
     placed: list[Placed] = []
     bar_start = 0.0
     for at in order:
