@@ -22,6 +22,8 @@ _SLIDE_OUT_FADE_DB = -15.0
 def curves(pluck: Pluck, controllers: Controllers, *, fretless: bool) -> tuple[Curve, Curve]:
     """Cents and decibels against seconds since the pluck."""
     first, last = pluck.notes[0], pluck.notes[-1]
+    if not (first.bend or first.vibrato or first.slide or first.slide_in or any(controllers)):
+        return (), ()
     length_s = pluck.end_s - pluck.start_s
     starts = [0.0, *(max(0.0, note.start_s - pluck.start_s) for note in pluck.notes[1:]), length_s]
     written: list[tuple[float, float]] = []

@@ -71,7 +71,8 @@ def fretted(string, fret):
 
 BASS_TUNING = "<attributes><staff-details>{}</staff-details></attributes>".format(
     "".join(
-        f'<staff-tuning line="{at}"><tuning-step>{step}</tuning-step><tuning-octave>{octave}</tuning-octave></staff-tuning>'
+        f'<staff-tuning line="{at}"><tuning-step>{step}</tuning-step>'
+        f"<tuning-octave>{octave}</tuning-octave></staff-tuning>"
         for at, (step, octave) in enumerate(["E1", "A1", "D2", "G2"], 1)
     )
 )
