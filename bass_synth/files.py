@@ -5,7 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from bass_synth.errors import BassSynthError
@@ -55,17 +55,9 @@ def make_folder(path: Path) -> None:
         raise BassSynthError(f"{path}: cannot be made a folder ({error.strerror}); choose another place") from error
 
 
-@contextmanager
-def replacing_folder(path: Path) -> Iterator[Path]:
-    """Yield a temporary folder whose files move into `path` only if the block succeeds. Other files there stay."""
-    temporary = path.absolute().with_name(f".{path.name}.partial")
-    shutil.rmtree(temporary, ignore_errors=True)
-    make_folder(temporary)
-    try:
-        yield temporary
-        make_folder(path)
-        for file in temporary.iterdir():
-            with replacing(path / file.name) as place:
-                shutil.move(file, place)
-    finally:
-        shutil.rmtree(temporary, ignore_errors=True)
+def copy_files(source: Path, target: Path) -> None:
+    """Put the files of one folder into another, replacing none until all are written. Other files there stay."""
+    make_folder(target)
+    with ExitStack() as pending:
+        for file in sorted(source.iterdir()):
+            shutil.copyfile(file, pending.enter_context(replacing(target / file.name)))

@@ -1,5 +1,7 @@
 """Decibels and fades."""
 
+from functools import lru_cache
+
 import numpy as np
 
 
@@ -12,9 +14,20 @@ def level_db(audio: np.ndarray) -> float:
     return float(10 * np.log10(np.sum(np.square(audio, dtype=np.float64)) / max(len(audio), 1) + 1e-14))
 
 
+@lru_cache(maxsize=32)
 def fade_in(samples: int) -> np.ndarray:
     """A raised cosine that adds up to 1 with its mirror image."""
-    return (np.sin(np.pi / 2 * (np.arange(samples) + 0.5) / samples) ** 2).astype(np.float32)
+    fade = (np.sin(np.pi / 2 * (np.arange(samples) + 0.5) / samples) ** 2).astype(np.float32)
+    fade.flags.writeable = False
+    return fade
+
+
+def fade_ends(sound: np.ndarray, samples: int) -> np.ndarray:
+    """A copy that fades in and out."""
+    faded = sound.copy()
+    faded[:samples] *= fade_in(samples)
+    faded[-samples:] *= fade_in(samples)[::-1]
+    return faded
 
 
 def excerpt(audio: np.ndarray, first: int, samples: int) -> np.ndarray:

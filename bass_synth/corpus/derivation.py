@@ -15,9 +15,8 @@ from bass_synth.errors import BassSynthError
 from bass_synth.score.played import PlayedNote, pitch_hz
 from bass_synth.score.techniques import LEGATO_ATTACKS, Attack, Sustain
 
-_OCTAVES_HZ = 62.5 * 2.0 ** np.arange(8)
 _TONE_SHARE, _LARGEST_TONE_CHANGE_DB = 0.5, 5.0
-_TREBLE_DB_PER_VELOCITY = 0.13
+TREBLE_DB_PER_VELOCITY = 0.13
 _TREBLE_DB_PER_SEMITONE = -0.4
 _PALM_DECAY_DB_PER_S = ((100, 300, 700, 1500), (14, 30, 60, 80))
 _PALM_TONE_DB = ((200, 700, 2000), (0, -5, -9))
@@ -42,7 +41,7 @@ class Deriver:
         if bass not in library.basses:
             raise BassSynthError(f"{library.folder}: has no bass {bass!r}; choose from {', '.join(library.basses)}")
         self.library, self.bass = library, bass
-        self._tone_changes_db: dict[str, np.ndarray] = {bass: np.zeros(len(_OCTAVES_HZ))}
+        self._tone_changes_db: dict[str, np.ndarray] = {bass: np.zeros(len(shaping.OCTAVES_HZ))}
 
     def is_recorded(self, attack: Attack, sustain: Sustain) -> bool:
         return bool(self.library.takes(self.bass, "dead" if sustain == Sustain.NONE else "note", attack, sustain))
@@ -98,14 +97,14 @@ class Deriver:
             difference = self._fingered_tone_db(self.bass) - self._fingered_tone_db(take.bass)
             change = _TONE_SHARE * np.convolve(np.pad(difference, 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
             self._tone_changes_db[take.bass] = np.clip(change, -_LARGEST_TONE_CHANGE_DB, _LARGEST_TONE_CHANGE_DB)
-        treble_db = _TREBLE_DB_PER_VELOCITY * (note.velocity - take.velocity) + _TREBLE_DB_PER_SEMITONE * semitones
-        shelf_db = shaping.response_at(((125, 2000), (0, treble_db)), _OCTAVES_HZ)
-        return _OCTAVES_HZ, self._tone_changes_db[take.bass] + shelf_db
+        treble_db = TREBLE_DB_PER_VELOCITY * (note.velocity - take.velocity) + _TREBLE_DB_PER_SEMITONE * semitones
+        shelf_db = shaping.response_at(((125, 2000), (0, treble_db)), shaping.OCTAVES_HZ)
+        return shaping.OCTAVES_HZ, self._tone_changes_db[take.bass] + shelf_db
 
     def _fingered_tone_db(self, bass: str) -> np.ndarray:
         takes = self.library.takes(bass, "note", "finger", "sustain")
         typical = sorted(takes, key=lambda take: abs(take.pitch - 37) + abs(take.velocity - 85) / 3)[:9]
-        return np.mean([shaping.octave_levels_db(self.library.sound(take), _OCTAVES_HZ) for take in typical], axis=0)
+        return np.mean([shaping.octave_levels_db(self.library.sound(take)) for take in typical], axis=0)
 
     def _thumb_up(self, note: PlayedNote, samples: int, random: np.random.Generator) -> Sound:
         """The nail plucks as a pick does, over the end of the neck, and the string claps against the frets."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bass_synth.audio.levels import excerpt, fade_in, gain, level_db, mix_into
+from bass_synth.audio.levels import excerpt, fade_ends, fade_in, gain, level_db, mix_into
 from bass_synth.audio.mel import RATE_HZ
 from bass_synth.audio.string_analysis import attack_length_s, measure_pluck
 from bass_synth.audio.strings import LEAD, RELEASE_S, Pluck
@@ -19,7 +19,7 @@ from bass_synth.score.played import PlayedNote, pitch_hz
 from bass_synth.score.techniques import Attack, Sustain
 
 _LOUDEST_DB = -18.0
-_DB_PER_VELOCITY = 0.2
+DB_PER_VELOCITY = 0.2
 _ATTACK_DB = {Attack.THUMP: 1.0, Attack.THUMB_UP: -1.0, Attack.HAMMER_ON: -6.0, Attack.PULL_OFF: -5.0}
 _SUSTAIN_DB = {Sustain.MUTE: -2.0, Sustain.HARMONICS: -3.0, Sustain.NONE: -11.0}
 _STOPPED_DECAY_DB_PER_S = ((100, 1000), (380, 700))
@@ -54,10 +54,10 @@ class Sampler:
         ringing: dict[int, np.ndarray] = {}
         for span in spans:
             note = span.note
-            samples = LEAD + max(round((span.stop_s - note.start_s) * RATE_HZ), LEAD)
+            samples = span.samples
             speed = 2 ** (max([0, *(cents for _, cents in note.bend_cents)]) / 1200)
             sound = self.deriver.sound(note, round((samples + LEAD + shaping.LEVEL_SAMPLES) * speed), random)
-            audio = shaping.at_level(sound.audio, _level_db(note))
+            audio = shaping.at_level(sound.audio, nominal_level_db(note))
             if span.carries_on:
                 audio = _carry_on(ringing[note.strand], audio, note)
             phrase.notes.append(replace(note, attack_s=attack_length_s(audio, pitch_hz(note.pitch))))
@@ -66,9 +66,7 @@ class Sampler:
             audio = _with_expression(audio, note)
             ringing[note.strand] = excerpt(audio, samples - LEAD, _LEVEL_WINDOW)
             audio = self._stopped(excerpt(audio, 0, samples), span, random)
-            audio[:LEAD] *= fade_in(LEAD)
-            audio[-LEAD:] *= fade_in(LEAD)[::-1]
-            mix_into(phrase.audio, audio, round(note.start_s * RATE_HZ) - LEAD)
+            mix_into(phrase.audio, fade_ends(audio, LEAD), round(note.start_s * RATE_HZ) - LEAD)
         return phrase
 
     def _stopped(self, audio: np.ndarray, span: Span, random: np.random.Generator) -> np.ndarray:
@@ -91,9 +89,9 @@ class Sampler:
         return np.concatenate([audio[:first], tail])
 
 
-def _level_db(note: PlayedNote) -> float:
+def nominal_level_db(note: PlayedNote) -> float:
     technique_db = _ATTACK_DB.get(note.attack, 0.0) + _SUSTAIN_DB.get(note.sustain, 0.0)
-    return _LOUDEST_DB + _DB_PER_VELOCITY * (note.velocity - 127) + technique_db
+    return _LOUDEST_DB + DB_PER_VELOCITY * (note.velocity - 127) + technique_db
 
 
 def _carry_on(before: np.ndarray, audio: np.ndarray, note: PlayedNote) -> np.ndarray:

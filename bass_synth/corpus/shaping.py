@@ -14,6 +14,7 @@ from bass_synth.audio.strings import LEAD, Tuning, partial_frequencies_hz
 Response = tuple[Sequence[float] | np.ndarray, Sequence[float] | np.ndarray]
 """Frequencies in Hz and a value at each, joined by straight lines over log frequency."""
 
+OCTAVES_HZ = 62.5 * 2.0 ** np.arange(8)
 LEVEL_SAMPLES = round(0.2 * RATE_HZ)
 
 _FILTER_SIZE = 1024
@@ -94,9 +95,9 @@ def keep_every(sound: np.ndarray, tuning: Tuning, number: int) -> np.ndarray:
     return fft.irfft(fft.rfft(sound, size) * mask.astype(np.float32), size)[: len(sound)]
 
 
-def octave_levels_db(sound: np.ndarray, centres_hz: np.ndarray) -> np.ndarray:
+def octave_levels_db(sound: np.ndarray) -> np.ndarray:
     """The first 200 ms in overlapping octave bands, relative to their sum."""
     power = abs(fft.rfft(excerpt(sound, LEAD, LEVEL_SAMPLES) * hann(2 * LEVEL_SAMPLES)[LEVEL_SAMPLES:])) ** 2
     hertz = fft.rfftfreq(LEVEL_SAMPLES, 1 / RATE_HZ)
-    bands = np.array([power @ response_at((centres_hz, weights), hertz) for weights in np.eye(len(centres_hz))])
+    bands = np.array([power @ response_at((OCTAVES_HZ, weights), hertz) for weights in np.eye(len(OCTAVES_HZ))])
     return 10 * np.log10(bands / bands.sum() + 1e-12)

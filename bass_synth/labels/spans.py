@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from bass_synth.audio.strings import RELEASE_S
+from bass_synth.audio.mel import RATE_HZ
+from bass_synth.audio.strings import LEAD, RELEASE_S
 from bass_synth.score.played import PlayedNote
 from bass_synth.score.techniques import LEGATO_ATTACKS, Sustain
 
@@ -35,6 +36,11 @@ class Span(NamedTuple):
     @property
     def stop_s(self) -> float:
         return min(self.note.end_s + RELEASE_S, self.next_pluck_s, self.note.start_s + LONGEST_RING_S)
+
+    @property
+    def samples(self) -> int:
+        """At 24 kHz, from `LEAD` before the pluck."""
+        return LEAD + max(round((self.stop_s - self.note.start_s) * RATE_HZ), LEAD)
 
 
 def _is_legato(first: PlayedNote | None, second: PlayedNote | None) -> bool:

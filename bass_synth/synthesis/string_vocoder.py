@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bass_synth.audio.levels import fade_in
+from bass_synth.audio.levels import fade_ends
 from bass_synth.audio.mel import RATE_HZ
 from bass_synth.audio.strings import LEAD, SHAPED_PARTIALS, Pluck, Tuning, partial_frequencies_hz
 from bass_synth.audio.warping import read_at
@@ -24,7 +24,6 @@ from bass_synth.synthesis.string_sound import Controls, steady_sound
 
 _FIRST_BATCH_KNOTS = 32
 _BATCH_KNOTS = 512
-_FADE = fade_in(LEAD)
 
 
 class NotePlan(NamedTuple):
@@ -82,9 +81,7 @@ def sound_note(plan: NotePlan, controls: Controls) -> np.ndarray:
         first_noise_block=plan.first_noise_block,
         highest_hz=HIGHEST_PARTIAL_HZ / path.top_speed,
     )
-    sound = read_at(steady, path.places())
-    sound[:LEAD] *= _FADE
-    sound[-LEAD:] *= _FADE[::-1]
+    sound = fade_ends(read_at(steady, path.places()), LEAD)
     if note.gain_db:
         sound *= 10 ** (curve_at(note.gain_db, (np.arange(len(sound)) - LEAD) / RATE_HZ) / 20)
     return sound

@@ -1,13 +1,16 @@
 """Composing the training corpus from a library of notes and a folder of songs."""
 
+import csv
 import logging
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from bass_synth.audio.mel import log_mel
+from bass_synth.audio.mel import HOP_S
 from bass_synth.corpus import lines
+from bass_synth.corpus.feel import read_feel
 from bass_synth.corpus.library import NoteLibrary
 from bass_synth.corpus.sampler import Sampler
 from bass_synth.errors import BassSynthError
@@ -17,12 +20,55 @@ from bass_synth.score.played import PlayedNote
 from bass_synth.score.playing import played_notes
 from bass_synth.score.reading import read_score
 from bass_synth.score.techniques import Attack, Sustain
-from bass_synth.training.examples import Example, load_example, save_example
-from bass_synth.training.recipe import CorpusRecipe
+from bass_synth.training.examples import Example, Material, digest, load_example, save_example, split_examples
+from bass_synth.training.recipe import CorpusRecipe, Recipe
+from bass_synth.training.timing_stage import composed_line, felt_line
 
 _SONG_SHARE = 0.12
 _HELD_SHARE = 0.2
 _CHORD_SHARE = 0.03
+_FEEL_VALIDATION_SHARE = 0.12
+_FEEL_COPIES = 3
+"""Each under other notes, so that the model cannot tell a trio by them."""
+
+
+def library_material(folder: Path, recipe: Recipe, work: Path) -> Material:
+    basses = list(recipe.corpus.minutes)
+    if not basses:
+        raise BassSynthError(f"{folder}: holds single notes, and the recipe has no [corpus.minutes]; use --config cpu")
+    library = NoteLibrary(folder / "notes")
+    name = digest(recipe.seed, recipe.corpus, (library.folder / "index.csv").read_bytes())
+    examples = compose_corpus(library, folder / "songs", recipe.corpus, work / f"corpus-{name}", recipe.seed)
+    parts = split_examples(examples, recipe.corpus.validation_share)
+    feel, random = read_feel(folder / "jazz-timing"), np.random.default_rng(recipe.seed)
+    timed = [
+        [*map(composed_line, part), *(felt_line(*trio, len(basses), random) for trio in _FEEL_COPIES * trios)]
+        for part, trios in zip(parts, split_examples(feel, _FEEL_VALIDATION_SHARE), strict=True)
+    ]
+    facts = {
+        "minutes": round(sum(len(example.mel) for example in examples) * HOP_S / 60, 1),
+        "notes": sum(len(example.spans) for example in examples),
+        "basses": {bass: _describe_bass(library, bass) for bass in basses},
+        "songs": len(list((folder / "songs").glob("*.mid"))),
+        "trios": len(feel),
+    }
+    return Material(
+        basses=basses,
+        training=parts[0],
+        validation=parts[1],
+        timed_training=timed[0],
+        timed_validation=timed[1],
+        facts=facts,
+        digest=name,
+    )
+
+
+def _describe_bass(library: NoteLibrary, bass: str) -> dict[str, Any]:
+    source = {}
+    if (table := library.folder / "sources.csv").exists():
+        with table.open(encoding="utf-8-sig", newline="") as file:
+            source = next((row for row in csv.DictReader(file) if row.pop("bass", "") == bass), {})
+    return source | {"recorded": [" + ".join(technique) for technique in _recorded_techniques(Sampler(library, bass))]}
 
 
 def compose_corpus(
@@ -45,14 +91,14 @@ def compose_corpus(
                     phrase = sampler.play(
                         _line(random, sampler, songs, recipe.phrase_s), seed=int(random.integers(2**32))
                     )
-                    save_example(path, Example(bass, phrase, log_mel(phrase.audio).astype(np.float16)))
+                    save_example(path, Example.of(bass, phrase))
                 examples.append(load_example(path))
                 done_s += examples[-1].spans[-1].stop_s
                 report(done_s)
     return examples
 
 
-def recorded_techniques(sampler: Sampler) -> list[lines.Technique]:
+def _recorded_techniques(sampler: Sampler) -> list[lines.Technique]:
     return [
         (attack, sustain) for attack in Attack for sustain in Sustain if sampler.deriver.is_recorded(attack, sustain)
     ]
@@ -68,7 +114,7 @@ def _line(
         line = lines.song_excerpt(random, songs[random.integers(len(songs))], seconds / 2)
     else:
         line = lines.generated_line(random, seconds)
-    ringing = [technique for technique in recorded_techniques(sampler) if technique[1] != Sustain.NONE]
+    ringing = [technique for technique in _recorded_techniques(sampler) if technique[1] != Sustain.NONE]
     line = lines.with_techniques(random, line, ringing)
     return lines.with_double_stops(random, line) if random.random() < _CHORD_SHARE else line
 

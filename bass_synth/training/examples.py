@@ -1,20 +1,23 @@
 """Labelled phrases ready to learn from, and their cache on disk."""
 
+import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import torch
-from safetensors.numpy import load_file, save_file
+from safetensors.numpy import load_file, save
 
+from bass_synth.audio.mel import log_mel
 from bass_synth.audio.strings import Pluck, Tuning
 from bass_synth.corpus.sampler import Phrase
 from bass_synth.files import replacing
 from bass_synth.labels.spans import Span, spans_of
+from bass_synth.models.sizes import Settings
 from bass_synth.score.played import PlayedNote
 from bass_synth.score.techniques import Attack, Sustain
 
@@ -27,6 +30,10 @@ class Example:
     phrase: Phrase
     mel: np.ndarray
 
+    @classmethod
+    def of(cls, bass: int, phrase: Phrase) -> "Example":
+        return cls(bass, phrase, log_mel(phrase.audio).astype(np.float16))
+
     @cached_property
     def spans(self) -> list[Span]:
         return spans_of(self.phrase.notes)
@@ -34,6 +41,38 @@ class Example:
     @cached_property
     def has_chords(self) -> bool:
         return len({note.strand for note in self.phrase.notes}) > 1
+
+
+class TimedLine(NamedTuple):
+    """Written notes and, for each, the first three of `TIMING_OUTPUTS`; NaN where the data does not say."""
+
+    bass: int
+    written: Sequence[PlayedNote]
+    targets: np.ndarray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Material:
+    basses: list[str]
+    training: list[Example]
+    validation: list[Example]
+    timed_training: list[TimedLine]
+    timed_validation: list[TimedLine]
+    facts: dict[str, Any]
+    """For the voice's card."""
+    digest: str
+
+    @property
+    def examples(self) -> list[Example]:
+        return self.training + self.validation
+
+
+def digest(*causes: object) -> str:
+    """A short name for whatever these settings and data lead to."""
+    facts = [
+        cause.model_dump(exclude_defaults=True) if isinstance(cause, Settings) else repr(cause) for cause in causes
+    ]
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:8]
 
 
 def split_examples(examples: Sequence[T], validation_share: float) -> tuple[list[T], list[T]]:
@@ -70,7 +109,7 @@ def save_example(path: Path, example: Example) -> None:
         "takes": np.array(phrase.takes),
     }
     with replacing(path) as temporary:
-        save_file(arrays, temporary)
+        temporary.write_bytes(save(arrays))
 
 
 def load_example(path: Path) -> Example:

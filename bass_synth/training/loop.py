@@ -1,6 +1,8 @@
 """The optimisation loop that every model shares."""
 
 import logging
+import math
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -11,60 +13,113 @@ from torch import Tensor, nn
 from bass_synth.errors import BassSynthError
 from bass_synth.progress import progress
 from bass_synth.training.checkpoint import Standing, load_checkpoint, save_checkpoint
+from bass_synth.training.cluster import ALONE_ON_CPU, Cluster
 from bass_synth.training.recipe import Optimisation
 
 log = logging.getLogger(__name__)
 
 Loss = Callable[[np.random.Generator], Tensor]
 """Draws a batch with the generator, and gives the model's loss on it."""
+Watcher = Callable[[int, dict[str, float]], None]
+"""Is told a step's figures; `validation` is among them at each checkpoint."""
 
-_VALIDATION_BATCHES = 12
 _DECAYING_SHARE = 0.6
 _FINAL_RATE_SHARE = 0.02
 
 
-def learning_rate(settings: Optimisation, step: int) -> float:
-    """Rises, holds, and falls in a straight line over the last steps."""
+def learning_rate(settings: Optimisation, step: int, done_share: float) -> float:
     rising = (step + 1) / (settings.warmup_steps + 1)
-    falling = _FINAL_RATE_SHARE + (1 - step / settings.steps) / _DECAYING_SHARE
+    if settings.schedule == "linear":
+        falling = _FINAL_RATE_SHARE + (1 - done_share) / _DECAYING_SHARE
+    elif settings.schedule == "inverse-root":
+        falling = rising**-0.5
+    else:
+        falling = settings.anneal_rate ** ((step - settings.warmup_steps) // settings.anneal_steps)
     return settings.learning_rate * min(rising, 1.0, falling)
 
 
+class _Objective(nn.Module):
+    """Puts the loss in a `forward`, where DistributedDataParallel looks for it."""
+
+    def __init__(self, model: nn.Module, loss: Loss) -> None:
+        super().__init__()
+        self.model, self._loss = model, loss
+
+    def forward(self, random: np.random.Generator) -> Tensor:
+        return self._loss(random)
+
+
 def optimise(
-    model: nn.Module, training: Loss, validation: Loss, settings: Optimisation, *, checkpoint: Path, seed: int
+    model: nn.Module,
+    training: Loss,
+    validation: Loss,
+    settings: Optimisation,
+    *,
+    checkpoint: Path,
+    seed: int,
+    cluster: Cluster = ALONE_ON_CPU,
+    budget_s: float = math.inf,
+    watcher: Watcher = lambda step, figures: None,
 ) -> Standing:
-    """Train, going on from `checkpoint` if it exists, and leave the model with its best weights.
+    """Train, going on from `checkpoint` if it exists, and leave the model on the CPU with its best weights.
 
     All of a step's randomness comes from the seed and the step's number, so a resumed run ends as an unbroken one.
+    If `budget_s` runs out faster than the steps do, the schedule follows the clock instead.
     """
     torch.set_flush_denormal(True)
-    optimiser = torch.optim.AdamW(
-        model.parameters(), betas=settings.betas, eps=settings.epsilon, weight_decay=settings.weight_decay, fused=True
-    )
-    standing = load_checkpoint(checkpoint, model, optimiser) if checkpoint.exists() else Standing()
-    name = checkpoint.stem.partition("-")[0]
-    with progress(f"training {name}", settings.steps) as report:
-        while standing.step < settings.steps:
+    model.to(cluster.device)
+    optimisers = _optimisers(model, settings)
+    standing = load_checkpoint(checkpoint, model, optimisers) if checkpoint.exists() else Standing()
+    objective = cluster.wrap(_Objective(model, training))
+    name, began = checkpoint.stem.partition("-")[0], time.monotonic() - standing.elapsed_s
+    if 0 < standing.step < settings.steps and standing.done_share < 1:
+        log.info("resuming %s at step %d", name, standing.step)
+    with progress(f"training {name}", 1.0) as report:
+        while standing.done_share < 1 and standing.step < settings.steps:
             model.train()
-            optimiser.param_groups[0]["lr"] = learning_rate(settings, standing.step)
-            with torch.autocast("cpu", torch.bfloat16, enabled=settings.bfloat16):
-                loss = training(_seeded(seed, 0, standing.step))
-            optimiser.zero_grad()
+            rate = learning_rate(settings, standing.step, standing.done_share)
+            with torch.autocast(cluster.device.type, torch.bfloat16, settings.bfloat16 and cluster.has_bfloat16):
+                loss = objective(_seeded(seed, 2 * cluster.rank, standing.step))
+            model.zero_grad()
             loss.backward()
-            if not torch.isfinite(loss + nn.utils.clip_grad_norm_(model.parameters(), settings.clip_norm)):
+            if not torch.isfinite(nn.utils.clip_grad_norm_(model.parameters(), settings.clip_norm) + loss):
                 raise BassSynthError(
                     f"{checkpoint}: the loss at step {standing.step} is not a number, so training stopped with "
                     "the last good checkpoint kept; lower the recipe's learning_rate"
                 )
-            optimiser.step()
+            for optimiser in optimisers:
+                optimiser.param_groups[0]["lr"] = rate
+                optimiser.step()
             standing.step += 1
-            report(standing.step, f"loss {loss.item():.3f}")
-            if standing.step % settings.checkpoint_steps == 0 or standing.step == settings.steps:
-                _validate(model, validation, standing, name, seed)
-                save_checkpoint(checkpoint, model, optimiser, standing)
-    model.load_state_dict(standing.best_weights)
-    model.eval()
+            standing.elapsed_s = cluster.largest(time.monotonic() - began)
+            standing.done_share = max(standing.step / settings.steps, standing.elapsed_s / budget_s)
+            if not cluster.is_leader:
+                continue
+            figures = {"training": loss.item(), "learning_rate": rate}
+            report(standing.done_share, f"loss {figures['training']:.3f}")
+            if standing.step % settings.checkpoint_steps == 0 or standing.done_share >= 1:
+                figures["validation"] = _validate(model, validation, standing, settings.validation_batches, seed)
+                log.info("%s, step %d: validation loss %.4f", name, standing.step, figures["validation"])
+                save_checkpoint(checkpoint, model, optimisers, standing)
+            watcher(standing.step, figures)
+    with cluster.leader_first():
+        if not cluster.is_leader:
+            standing = load_checkpoint(checkpoint, model, optimisers)
+    model.cpu().eval().load_state_dict(standing.best_weights)
     return standing
+
+
+def _optimisers(model: nn.Module, settings: Optimisation) -> list[torch.optim.Optimizer]:
+    hidden: list[Tensor] = []
+    rest: list[Tensor] = []
+    for name, weight in model.named_parameters():
+        is_hidden = weight.ndim == 2 and any(part in name.split(".") for part in settings.muon_layers)
+        (hidden if is_hidden else rest).append(weight)
+    decay = settings.weight_decay
+    adam = torch.optim.AdamW(rest, betas=settings.betas, eps=settings.epsilon, weight_decay=decay, fused=True)
+    if not hidden:
+        return [adam]
+    return [adam, torch.optim.Muon(hidden, weight_decay=decay, ns_steps=4, adjust_lr_fn="match_rms_adamw")]
 
 
 def _seeded(*keys: int) -> np.random.Generator:
@@ -73,11 +128,11 @@ def _seeded(*keys: int) -> np.random.Generator:
     return random
 
 
-def _validate(model: nn.Module, validation: Loss, standing: Standing, name: str, seed: int) -> None:
+def _validate(model: nn.Module, validation: Loss, standing: Standing, batches: int, seed: int) -> float:
     model.eval()
     with torch.no_grad():
-        loss = float(np.mean([validation(_seeded(seed, 1, batch)).item() for batch in range(_VALIDATION_BATCHES)]))
-    log.info("%s, step %d: validation loss %.4f", name, standing.step, loss)
+        loss = float(np.mean([validation(_seeded(seed, 1, batch)).item() for batch in range(batches)]))
     if loss < standing.best_loss or not standing.best_weights:
         standing.best_step, standing.best_loss = standing.step, loss
-        standing.best_weights = {name: value.clone() for name, value in model.state_dict().items()}
+        standing.best_weights = {name: value.cpu().clone() for name, value in model.state_dict().items()}
+    return loss

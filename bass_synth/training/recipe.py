@@ -4,11 +4,14 @@ import tomllib
 from pathlib import Path
 from typing import Literal
 
-from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, ValidationError
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, ValidationError
 
 from bass_synth.errors import BassSynthError
 from bass_synth.models.sizes import EncoderSize, Settings, SynthesisSize, VocoderSize
 from bass_synth.resources import resource_folder
+from bass_synth.synthesis.folder import SHIPPED_VOICE, read_description
+
+STAGES = ("timing", "synthesis", "vocoder")
 
 
 class Optimisation(Settings):
@@ -16,19 +19,45 @@ class Optimisation(Settings):
     batch: PositiveInt
     learning_rate: PositiveFloat
     warmup_steps: NonNegativeInt
+    schedule: Literal["linear", "inverse-root", "annealed"] = "linear"
+    """After the warm-up the rate holds and then falls in a line; falls as 1/sqrt(step); or falls in stairs."""
+    anneal_steps: PositiveInt = 1000
+    anneal_rate: PositiveFloat = 0.5
     betas: tuple[float, float] = (0.9, 0.98)
     epsilon: PositiveFloat = 1e-9
     weight_decay: float = 0.01
+    muon_layers: tuple[str, ...] = ()
+    """The matrices inside modules of these names learn by Muon, which needs about half as many steps as AdamW."""
     clip_norm: PositiveFloat = 1.0
     bfloat16: bool = False
     checkpoint_steps: PositiveInt = 500
+    validation_batches: PositiveInt = 12
 
 
 class CorpusRecipe(Settings):
-    minutes: dict[str, PositiveFloat]
+    minutes: dict[str, PositiveFloat] = Field(default={})
     """Of phrases for each bass. The first bass is the voice's default."""
     phrase_s: PositiveFloat = 12.0
     validation_share: PositiveFloat = 0.02
+
+
+class AlignmentRecipe(Settings):
+    """How takes without labels are aligned. The rate and the hop are fixed, so any other value is refused."""
+
+    preset: Literal["default", "paper", "plain"]
+    rate_hz: Literal[24000] = 24000
+    hop: Literal[240] = 240
+    window: Literal[256, 512, 1024, 2048, 4096] = 1024
+    coefficients: PositiveInt = 24
+    mixtures: PositiveInt = 16
+
+
+class RecordingsRecipe(Settings):
+    variants: PositiveInt = 1
+    """Copies of each phrase; all but the first are transposed a little and played harder or softer."""
+    rehearsal_minutes: NonNegativeFloat = 0.0
+    """Of the starting voice's own playing, for what the recordings lack."""
+    validation_share: PositiveFloat = 0.08
 
 
 class TimingRecipe(Settings):
@@ -50,17 +79,26 @@ class VocoderRecipe(Settings):
 
 class Recipe(Settings):
     seed: NonNegativeInt
-    corpus: CorpusRecipe
+    alignment: AlignmentRecipe | None = None
+    corpus: CorpusRecipe = CorpusRecipe()
+    recordings: RecordingsRecipe = RecordingsRecipe()
     timing: TimingRecipe
     synthesis: SynthesisRecipe
     vocoder: VocoderRecipe
 
 
-def read_recipe(name_or_file: str) -> Recipe:
+def read_recipe(name_or_file: str, *, sizes_from: Path = SHIPPED_VOICE) -> Recipe:
+    """A stage without a `model` table takes that of the voice `sizes_from`."""
     named = {path.stem: path for path in sorted(resource_folder("configs").glob("*.toml"))}
     path = named.get(name_or_file, Path(name_or_file))
     try:
-        return Recipe.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        for stage in STAGES:
+            if isinstance(tables.get(stage), dict) and "model" not in tables[stage]:
+                tables[stage]["model"] = (
+                    read_description(sizes_from).training.get("recipe", {}).get(stage, {}).get("model")
+                )
+        return Recipe.model_validate(tables)
     except OSError as error:
         raise BassSynthError(f"{path}: {error.strerror}; give a TOML file or one of {', '.join(named)}") from error
     except ValidationError as error:

@@ -10,12 +10,13 @@ from torch import Tensor, nn
 from bass_synth.audio.mel import BANDS, HOP_S, SILENCE
 from bass_synth.models.synthesis import SynthesisModel
 from bass_synth.synthesis.tokens import VARIETY_SIZE, SegmentTokens
+from bass_synth.training.cluster import beside
 from bass_synth.training.examples import Example, padded_batch
 from bass_synth.training.export import export_onnx
 from bass_synth.training.recipe import SynthesisRecipe
 
 _AT_A_PLUCK_SHARE = 0.8
-_TAKE_SHOWN_SHARE = 0.5
+TAKE_SHOWN_SHARE = 0.5
 _TAKE_NOISE = 0.6
 _TAKE_PENALTY = 0.01
 _TAKE_PACE = 4.0
@@ -49,9 +50,9 @@ class SynthesisLearner(nn.Module):
         return self.model(variety=vectors + noise, **inputs), vectors
 
     def loss(self, windows: "Windows", random: np.random.Generator) -> Tensor:
-        batch = windows.draw(random, self.recipe.training.batch)
-        shown = random.random(len(batch["mel"])) < (_TAKE_SHOWN_SHARE if self.training else 0)
-        mel, vectors = self.predict(batch, torch.from_numpy(shown).float())
+        batch = beside(self, windows.draw(random, self.recipe.training.batch))
+        shown = random.random(len(batch["mel"])) < (TAKE_SHOWN_SHARE if self.training else 0)
+        mel, vectors = self.predict(batch, batch["mel"].new_tensor(shown))
         error = (mel - batch["mel"]).square().mean() if self.recipe.loss == "mse" else _audible_error(mel, batch["mel"])
         return error + _TAKE_PENALTY * vectors.square().mean()
 

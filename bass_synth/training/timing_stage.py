@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -13,17 +12,10 @@ from bass_synth.corpus import lines
 from bass_synth.models.timing import TimingModel
 from bass_synth.score.played import PlayedNote
 from bass_synth.synthesis.timing import ATTACK_UNIT_S, LAG_UNIT_S, timing_inputs
-from bass_synth.training.examples import Example, padded_batch
+from bass_synth.training.cluster import beside
+from bass_synth.training.examples import Example, TimedLine, padded_batch
 from bass_synth.training.export import export_onnx
 from bass_synth.training.recipe import TimingRecipe
-
-
-class TimedLine(NamedTuple):
-    """Written notes and, for each, the first three of `TIMING_OUTPUTS`; NaN where the data does not say."""
-
-    bass: int
-    written: Sequence[PlayedNote]
-    targets: np.ndarray
 
 
 def composed_line(example: Example) -> TimedLine:
@@ -52,7 +44,7 @@ class TimingLearner(nn.Module):
         self.model = TimingModel(recipe.model, basses)
 
     def loss(self, timed: Sequence[TimedLine], random: np.random.Generator) -> Tensor:
-        batch = self._draw(timed, random, self.recipe.training.batch)
+        batch = beside(self, self._draw(timed, random, self.recipe.training.batch))
         known, targets = batch.pop("known"), batch.pop("targets")
         predicted = self.model(**batch)
         errors = predicted[..., :3] - targets

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from bass_synth.audio.levels import excerpt, fade_in
+from bass_synth.audio.levels import excerpt, fade_ends
 from bass_synth.audio.mel import HOP, RATE_HZ, mel_at
 from bass_synth.audio.strings import LEAD
 from bass_synth.models import oscillators
@@ -24,6 +24,7 @@ from bass_synth.synthesis.knots import (
     steady_knots_s,
 )
 from bass_synth.synthesis.string_sound import OPENING_SAMPLES, TO_OPENING_KNOTS, all_phases
+from bass_synth.training.cluster import beside
 from bass_synth.training.examples import Example, padded_batch
 from bass_synth.training.export import export_onnx
 from bass_synth.training.recipe import VocoderRecipe
@@ -46,7 +47,8 @@ class Excerpts:
         ]
         self._notes = {
             _SHORT_BLOCKS: notes,
-            _LONG_BLOCKS: [note for note in notes if _samples(note[0], note[2]) > 1.5 * _SHORT_BLOCKS * HOP] or notes,
+            _LONG_BLOCKS: [note for note in notes if note[0].spans[note[2]].samples > 1.5 * _SHORT_BLOCKS * HOP]
+            or notes,
         }
 
     def draw(self, random: np.random.Generator, count: int) -> tuple[dict[str, Tensor], dict[str, Tensor]]:
@@ -56,37 +58,31 @@ class Excerpts:
         for choice in random.integers(len(self._notes[blocks]), size=count):
             example, predicted_mel, index = self._notes[blocks][choice]
             mel = example.mel if random.random() < self.true_mel_share else predicted_mel
-            spare = -(-_samples(example, index) // HOP) - blocks
+            spare = -(-example.spans[index].samples // HOP) - blocks
             late = spare > OPENING_BLOCKS and random.random() < _LATE_SHARE
             first = min(int(random.integers(OPENING_BLOCKS, 1.5 * spare)), spare) if late else 0
             inputs.append(
                 note_inputs(example.spans[index], example.bass, steady_knots_s(first, blocks + 1), partial(mel_at, mel))
             )
-            rest.append(_synthesis_arrays(example, index, first, blocks))
-        source = noise.noise_blocks(int(random.integers(noise.NOISE_BLOCKS)), blocks)
-        fine_source = noise.split_blocks(source[:OPENING_BLOCKS], OPENING_HOP)
-        sources = {"noise": torch.from_numpy(source[OPENING_BLOCKS:]), "fine_noise": torch.from_numpy(fine_source)}
-        return {name: torch.from_numpy(array) for name, array in join_inputs(inputs).items()}, padded_batch(
-            rest
-        ) | sources
+            rest.append(synthesis_arrays(example, index, first, blocks))
+        sources = noise_sources(noise.noise_blocks(int(random.integers(noise.NOISE_BLOCKS)), blocks))
+        tensors = {name: torch.from_numpy(array) for name, array in join_inputs(inputs).items()}
+        return tensors, padded_batch(rest) | sources
 
 
-def _samples(example: Example, index: int) -> int:
-    span = example.spans[index]
-    return LEAD + max(round((span.stop_s - span.note.start_s) * RATE_HZ), LEAD)
+def noise_sources(blocks: np.ndarray) -> dict[str, Tensor]:
+    opening = noise.split_blocks(blocks[:OPENING_BLOCKS], OPENING_HOP)
+    return {"noise": torch.from_numpy(blocks[OPENING_BLOCKS:]), "fine_noise": torch.from_numpy(opening)}
 
 
-def _synthesis_arrays(example: Example, index: int, first: int, blocks: int) -> dict[str, np.ndarray]:
+def synthesis_arrays(example: Example, index: int, first: int, blocks: int) -> dict[str, np.ndarray]:
     """For `blocks` blocks of a note, from its block `first`. Missing partials are padded with zeros."""
     pluck = example.phrase.plucks[index]
     layout = partials.lay_out_partials(pluck.tuning)
     hertz = layout.frequencies_hz
     block_starts = first * HOP + np.concatenate([OPENING_SAMPLES, np.arange(OPENING_BLOCKS, blocks) * HOP - LEAD])
-    length = min(_samples(example, index) - first * HOP, blocks * HOP)
-    window = np.zeros(blocks * HOP, np.float32)
-    window[:length] = 1
-    window[:LEAD] *= fade_in(LEAD)
-    window[length - LEAD : length] *= fade_in(LEAD)[::-1]
+    length = min(example.spans[index].samples - first * HOP, blocks * HOP)
+    window = excerpt(fade_ends(np.ones(length, np.float32), LEAD), 0, blocks * HOP)
     start = round(example.spans[index].note.start_s * RATE_HZ) - LEAD + first * HOP
     return {
         "from_mel": layout.from_mel,
@@ -133,11 +129,19 @@ class VocoderLearner(nn.Module):
         self.spectral_loss = SpectralLoss()
 
     def loss(self, excerpts: Excerpts, random: np.random.Generator) -> Tensor:
-        inputs, batch = excerpts.draw(random, self.recipe.training.batch)
+        return self.spectral_loss(*self._copies(excerpts, random))
+
+    def sounds(self, excerpts: Excerpts) -> dict[str, np.ndarray]:
+        """A row of notes, and the same as vocoded."""
+        with torch.no_grad():
+            copies = self._copies(excerpts, np.random.default_rng(0))
+        return {name: audio.flatten().cpu().numpy() for name, audio in zip(("vocoded", "real"), copies, strict=True)}
+
+    def _copies(self, excerpts: Excerpts, random: np.random.Generator) -> tuple[Tensor, Tensor]:
+        inputs, batch = (beside(self, tensors) for tensors in excerpts.draw(random, self.recipe.training.batch))
         controls = self.model(**inputs)
         with torch.autocast(batch["target"].device.type, enabled=False):
-            audio = synthesize(controls, batch)
-        return self.spectral_loss(audio * batch["window"], batch["target"])
+            return synthesize(controls, batch) * batch["window"], batch["target"]
 
     def export(self, excerpts: Excerpts, path: Path) -> None:
         inputs, _ = excerpts.draw(np.random.default_rng(0), 2)

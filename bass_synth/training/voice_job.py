@@ -1,9 +1,11 @@
-"""Training a whole voice from a data folder: the corpus, the three models, the table of plucks and the card."""
+"""Training a whole voice: the three models, the table of plucks and the card."""
 
-import hashlib
-import json
 import logging
+import math
+import tempfile
+import time
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,120 +13,152 @@ from typing import Any
 import numpy as np
 import torch
 
-from bass_synth.corpus.feel import read_feel
-from bass_synth.corpus.library import NoteLibrary
-from bass_synth.files import make_folder, replacing_folder
+from bass_synth.files import copy_files, make_folder
 from bass_synth.models.sizes import Settings
-from bass_synth.score.played import PlayedNote
 from bass_synth.synthesis import folder as files
 from bass_synth.synthesis.mel_track import MelTrack
 from bass_synth.synthesis.network import Network
 from bass_synth.synthesis.plucks import PluckTable
-from bass_synth.training.card import describe_data, write_card
-from bass_synth.training.composing import compose_corpus
-from bass_synth.training.examples import Example, split_examples
+from bass_synth.training.board import Board
+from bass_synth.training.card import write_card
+from bass_synth.training.cluster import Cluster, joined_cluster
+from bass_synth.training.examples import Example, Material, digest
 from bass_synth.training.loop import optimise
-from bass_synth.training.recipe import Recipe
-from bass_synth.training.synthesis_stage import SynthesisLearner, Windows
-from bass_synth.training.timing_stage import TimingLearner, composed_line, felt_line
+from bass_synth.training.material import gather_material, is_library
+from bass_synth.training.recipe import Recipe, read_recipe
+from bass_synth.training.start import Start
+from bass_synth.training.synthesis_stage import TAKE_SHOWN_SHARE, SynthesisLearner, Windows
+from bass_synth.training.timing_stage import TimingLearner
 from bass_synth.training.vocoder_stage import Excerpts, VocoderLearner
 
 log = logging.getLogger(__name__)
 
-_FEEL_VALIDATION_SHARE = 0.12
-_TAKE_SHOWN_SHARE = 0.5
+_TIME_SHARES = {files.TIMING_FILE: 0.04, files.SYNTHESIS_FILE: 0.5, files.VOCODER_FILE: 0.9}
+"""Of the time that is left when each stage begins."""
 
 
-def train_voice(data: Path, output: Path, recipe: Recipe, work: Path) -> None:
-    """`work` keeps the corpus and the checkpoints, named by the settings behind them, so that only new work is done."""
+def train_voice(
+    data: Path,
+    output: Path,
+    *,
+    work: Path,
+    config: str | None = None,
+    start: Start | None = None,
+    from_scratch: bool = False,
+    minutes: float | None = None,
+) -> None:
+    """`work` keeps the corpus and the checkpoints, named by the settings behind them, so only new work is done."""
+    deadline = time.monotonic() + 60 * (minutes or math.inf)
     files.check_replaceable(output)
-    library = NoteLibrary(data / "notes")
-    make_folder(work)
-    job = _Job(recipe, work, _digest(recipe.seed, recipe.corpus, (library.folder / "index.csv").read_bytes()))
-    examples = compose_corpus(library, data / "songs", recipe.corpus, work / f"corpus-{job.corpus}", recipe.seed)
-    with replacing_folder(output) as voice:
-        take_vectors = job.synthesis(examples, voice / files.SYNTHESIS_FILE)
-        mels = _predicted_mels(examples, Network(voice / files.SYNTHESIS_FILE), take_vectors, recipe)
-        job.vocoder(examples, mels, voice / files.VOCODER_FILE)
-        feel = read_feel(data / "jazz-timing")
-        job.timing(examples, feel, voice / files.TIMING_FILE)
-        _pluck_table(examples).save(voice / files.PLUCKS_FILE)
-        description = files.Description(
-            basses=list(recipe.corpus.minutes),
-            labels=recipe.synthesis.model.labels,
-            timing_window_notes=recipe.timing.model.max_sequence,
-            synthesis_window_frames=recipe.synthesis.model.max_sequence,
-            training={
-                "recipe": recipe.model_dump(),
-                "data": describe_data(data, library, list(recipe.corpus.minutes), examples, len(feel)),
-                "validation": job.results,
-            },
-        )
-        files.write_description(voice, description)
-        write_card(voice, description)
+    start = start or Start(files.SHIPPED_VOICE)
+    recipe = read_recipe(config or ("cpu" if is_library(data) else "own"), sizes_from=start.folder)
+    starts = not (from_scratch or is_library(data)) and start.fits(recipe)
+    with joined_cluster() as cluster, tempfile.TemporaryDirectory() as scratch:
+        if not cluster.is_leader:
+            logging.getLogger("bass_synth").setLevel(logging.ERROR)
+        with cluster.leader_first():
+            material = gather_material(data, recipe, work, start=start if starts else None, name=output.resolve().name)
+        make_folder(work)
+        job = _Job(recipe, material, work, Path(scratch), cluster, start if starts else None, minutes, deadline)
+        job.timing()
+        job.vocoder(job.synthesis())
+        if cluster.is_leader:
+            job.describe()
+            copy_files(job.voice, output)
+            log.info("wrote %s", output)
 
 
+@dataclass
 class _Job:
-    def __init__(self, recipe: Recipe, work: Path, corpus: str) -> None:
-        self.recipe, self.work, self.corpus = recipe, work, corpus
-        self.basses = len(recipe.corpus.minutes)
-        self.results: dict[str, dict[str, float]] = {}
+    recipe: Recipe
+    material: Material
+    work: Path
+    voice: Path
+    cluster: Cluster
+    start: Start | None
+    minutes: float | None
+    deadline: float
+    results: dict[str, dict[str, float]] = field(default_factory=dict)
 
-    def synthesis(self, examples: Sequence[Example], path: Path) -> np.ndarray:
+    def timing(self) -> None:
+        learner = self._learner(TimingLearner, self.recipe.timing, files.TIMING_FILE)
+        parts = self.material.timed_training, self.material.timed_validation
+        self._learn(learner, parts, files.TIMING_FILE, self.recipe.timing)
+
+    def synthesis(self) -> np.ndarray:
         """Returns the vector of each take."""
-        recipe = self.recipe.synthesis
-        torch.manual_seed(self.recipe.seed)
-        learner = SynthesisLearner(recipe, self.basses, 1 + max(max(example.phrase.takes) for example in examples))
-        parts = [Windows(part, recipe) for part in split_examples(examples, self.recipe.corpus.validation_share)]
-        self._learn(learner, parts, path, recipe)
+        recipe, examples = self.recipe.synthesis, (self.material.training, self.material.validation)
+        takes = 1 + max(max(example.phrase.takes) for example in self.material.examples)
+        learner = self._learner(partial(SynthesisLearner, takes=takes), recipe, files.SYNTHESIS_FILE)
+        self._learn(learner, [Windows(part, recipe) for part in examples], files.SYNTHESIS_FILE, recipe)
         return learner.take_vectors().detach().numpy()
 
-    def vocoder(self, examples: Sequence[Example], mels: Sequence[np.ndarray], path: Path) -> None:
-        recipe = self.recipe.vocoder
-        torch.manual_seed(self.recipe.seed)
-        pairs = split_examples(list(zip(examples, mels, strict=True)), self.recipe.corpus.validation_share)
-        parts = [Excerpts(part, recipe.true_mel_share) for part in pairs]
-        self._learn(VocoderLearner(recipe, self.basses), parts, path, recipe, self.recipe.synthesis)
+    def vocoder(self, take_vectors: np.ndarray) -> None:
+        log.info("predicting mels for the vocoder to learn from")
+        recipe, network = self.recipe.vocoder, Network(self.voice / files.SYNTHESIS_FILE)
+        parts = [
+            Excerpts(self._with_predicted_mels(examples, network, vectors), share)
+            for examples, vectors, share in (
+                (self.material.training, take_vectors, recipe.true_mel_share),
+                (self.material.validation, 0 * take_vectors, 0.0),
+            )
+        ]
+        learner = self._learner(VocoderLearner, recipe, files.VOCODER_FILE)
+        self._learn(learner, parts, files.VOCODER_FILE, recipe, self.recipe.synthesis)
 
-    def timing(
-        self, examples: Sequence[Example], feel: Sequence[tuple[list[PlayedNote], np.ndarray]], path: Path
-    ) -> None:
-        random = np.random.default_rng(self.recipe.seed)
-        torch.manual_seed(self.recipe.seed)
-        parts = split_examples([composed_line(example) for example in examples], self.recipe.corpus.validation_share)
-        for part, trios in zip(parts, split_examples(feel, _FEEL_VALIDATION_SHARE), strict=True):
-            part += [felt_line(rhythm, lags_s, self.basses, random) for rhythm, lags_s in trios]
-        self._learn(TimingLearner(self.recipe.timing, self.basses), parts, path, self.recipe.timing)
-
-    def _learn(self, learner: Any, parts: Sequence[Any], path: Path, *depends_on: Settings) -> None:
-        checkpoint = self.work / f"{path.stem}-{_digest(self.corpus, *depends_on)}.safetensors"
-        training, validation = (partial(learner.loss, part) for part in parts)
-        standing = optimise(
-            learner, training, validation, learner.recipe.training, checkpoint=checkpoint, seed=self.recipe.seed
+    def describe(self) -> None:
+        _pluck_table(self.material.examples).save(self.voice / files.PLUCKS_FILE)
+        description = files.Description(
+            basses=self.material.basses,
+            labels=self.recipe.synthesis.model.labels,
+            timing_window_notes=self.recipe.timing.model.max_sequence,
+            synthesis_window_frames=self.recipe.synthesis.model.max_sequence,
+            training={"recipe": self.recipe.model_dump(), "data": self.material.facts, "validation": self.results},
         )
-        learner.export(parts[0], path)
-        self.results[path.stem] = {"best_step": standing.best_step, "loss": round(standing.best_loss, 4)}
+        files.write_description(self.voice, description)
+        write_card(self.voice, description)
 
+    def _learner(self, make: Any, recipe: Any, file: str) -> Any:
+        torch.manual_seed(self.recipe.seed)
+        own_share = recipe.training.model_copy(update={"batch": self.cluster.share_of(recipe.training.batch)})
+        learner = make(recipe.model_copy(update={"training": own_share}), len(self.material.basses))
+        if self.start:
+            self.start.load_into(learner.model, file)
+        return learner
 
-def _digest(*causes: object) -> str:
-    facts = [
-        cause.model_dump(exclude_defaults=True) if isinstance(cause, Settings) else repr(cause) for cause in causes
-    ]
-    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:8]
+    def _learn(self, learner: Any, parts: Sequence[Any], file: str, *depends_on: Settings) -> None:
+        name = Path(file).stem
+        run = f"{name}-{digest(self.material.digest, *depends_on, *filter(None, [self.minutes]))}"
+        sounds = partial(learner.sounds, parts[1]) if isinstance(learner, VocoderLearner) else dict
+        standing = optimise(
+            learner,
+            partial(learner.loss, parts[0]),
+            partial(learner.loss, parts[1]),
+            learner.recipe.training,
+            checkpoint=self.work / f"{run}.safetensors",
+            seed=self.recipe.seed,
+            cluster=self.cluster,
+            budget_s=self.cluster.largest(max(_TIME_SHARES[file] * (self.deadline - time.monotonic()), 1.0)),
+            watcher=Board(self.work / "tensorboard" / run, sounds).watch,
+        )
+        learner.export(parts[0], self.voice / file)
+        self.results[name] = {
+            "steps": standing.step,
+            "best_step": standing.best_step,
+            "loss": round(standing.best_loss, 4),
+        }
 
-
-def _predicted_mels(
-    examples: Sequence[Example], network: Network, take_vectors: np.ndarray, recipe: Recipe
-) -> list[np.ndarray]:
-    """What the vocoder will be given at render time: some notes as their own take, the rest as the typical one."""
-    log.info("predicting the corpus's mels for the vocoder")
-    random, size = np.random.default_rng(recipe.seed), recipe.synthesis.model
-    mels = []
-    for example in examples:
-        variety = take_vectors[example.phrase.takes] * (random.random((len(example.spans), 1)) < _TAKE_SHOWN_SHARE)
-        track = MelTrack(network, example.spans, variety, example.bass, size.max_sequence, size.labels)
-        mels.append(track.frames(0, len(example.mel)).astype(np.float16))
-    return mels
+    def _with_predicted_mels(
+        self, examples: Sequence[Example], network: Network, take_vectors: np.ndarray
+    ) -> list[tuple[Example, np.ndarray]]:
+        """What the vocoder will be given at render time: some notes as their own take, the rest as the typical one."""
+        random, size = np.random.default_rng(self.recipe.seed), self.recipe.synthesis.model
+        pairs = []
+        for example in examples:
+            variety = take_vectors[example.phrase.takes] * (random.random((len(example.spans), 1)) < TAKE_SHOWN_SHARE)
+            track = MelTrack(network, example.spans, variety, example.bass, size.max_sequence, size.labels)
+            pairs.append((example, track.frames(0, len(example.mel)).astype(np.float16)))
+        return pairs
 
 
 def _pluck_table(examples: Sequence[Example]) -> PluckTable:

@@ -7,22 +7,45 @@ from bass_synth.errors import needs_extra
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A data folder that `fetch` has filled.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="Your takes, each beside its score; or a folder that `fetch` filled.")
+    ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="VOICE", help="The voice folder to write.")],
-    config: Annotated[str, typer.Option(metavar="NAME|FILE", help="The recipe: cpu, smoke or a TOML file.")] = "cpu",
+    config: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|FILE", help="own (default for takes), cpu, paper, smoke or a TOML file."),
+    ] = None,
+    minutes: Annotated[float | None, typer.Option(metavar="N", min=0.1, help="Finish within about this long.")] = None,
+    voice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The voice to start from. Default: the shipped one.")
+    ] = None,
+    bass: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its bass to start from. Default: the one most like yours.")
+    ] = None,
+    from_scratch: Annotated[bool, typer.Option("--from-scratch", help="Start from random weights.")] = False,
     work: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where the corpus and checkpoints go. Default: VOICE-work.")
+        Path | None, typer.Option(metavar="DIR", help="For checkpoints and TensorBoard. Default: VOICE-work.")
     ] = None,
 ) -> None:
-    """Train a voice. Run it again to resume.
+    """Train a voice of your own bass. Run it again to resume.
+
+    Takes without labels are aligned first. Techniques that you did not record come from the starting voice.
 
     \b
     Example:
-      bass-synth train corpus -o my-voice --config cpu
+      bass-synth train recordings/ -o my-voice --minutes 15
     """
     with needs_extra("train"):
-        from bass_synth.training.recipe import read_recipe
+        from bass_synth.synthesis.folder import SHIPPED_VOICE
+        from bass_synth.training.start import Start
         from bass_synth.training.voice_job import train_voice
 
-    train_voice(folder, output, read_recipe(config), work or output.absolute().with_name(f"{output.name}-work"))
-    typer.echo(f"wrote {output}", err=True)
+        train_voice(
+            folder,
+            output,
+            work=work or Path(f"{output.resolve()}-work"),
+            config=config,
+            start=Start(voice or SHIPPED_VOICE, bass),
+            from_scratch=from_scratch,
+            minutes=minutes,
+        )
