@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from measuring import cents_from, cut, onset_s, plucked_string, power_spectrum, rms_db
+
+from bass_synth import Attack, PlayedNote, Sustain
+from bass_synth.audio.strings import Tuning
+from bass_synth.corpus import lines, shaping
+from bass_synth.corpus.feel import read_feel
+from bass_synth.corpus.library import NoteLibrary, read_index
+from bass_synth.corpus.sampler import Sampler
+from bass_synth.labels.spans import spans_of
+from bass_synth.score.played import pitch_hz
+
+
+@pytest.fixture(scope="module")
+def library(real_data):
+    return NoteLibrary(real_data / "notes")
+
+
+def test_held_out_takes_never_reach_the_sampler(library):
+    held_out = {take.number for take in read_index(library.folder, "test")}
+    line = [PlayedNote(0.3 * i, 0.3 * i + 0.2, 36, 64) for i in range(30)]
+    used = set(Sampler(library, "jazz").play(line).takes)
+    assert len(used) >= 3
+    assert held_out
+    assert not used & held_out
+
+
+@pytest.mark.parametrize("bass", ["flat", "funk"])
+def test_every_technique_starts_on_its_label_and_is_in_tune(library, bass):
+    techniques = [(attack, sustain) for attack in Attack for sustain in Sustain]
+    line = [PlayedNote(1 + i, 1.6 + i, 47, 90, *technique) for i, technique in enumerate(techniques)]
+    phrase = Sampler(library, bass).play(line)
+    for note in phrase.notes:
+        assert onset_s(cut(phrase.audio, note.start_s - 0.1, 0.3)) == pytest.approx(0.1, abs=0.005)
+        assert 0.015 <= note.attack_s <= 0.1
+        if note.sustain != Sustain.NONE:
+            assert abs(cents_from(cut(phrase.audio, note.start_s + 0.1, 0.45), pitch_hz(47))) < 12
+
+
+def test_a_harmonic_keeps_every_third_partial():
+    hertz, power = power_spectrum(cut(shaping.keep_every(plucked_string(55, 0), Tuning(55, 0), 3), 0.2, 1))
+    levels_db = [10 * np.log10(power[abs(hertz - 55 * k) < 5].max()) for k in range(1, 7)]
+    assert min(levels_db[2::3]) > max(levels_db[0::3] + levels_db[1::3]) + 40
+
+
+def test_a_recording_rings_on_as_the_string_would():
+    whole = plucked_string(55, seconds=5)
+    continued = shaping.ring_on(whole[:72000], Tuning(55, 2e-4), len(whole))
+    assert rms_db(cut(continued - whole, 2, 3)) < rms_db(cut(whole, 2, 3)) - 25
+
+
+def test_generated_lines_use_every_technique_and_never_overlap():
+    random = np.random.default_rng(0)
+    played = [lines.with_techniques(random, lines.generated_line(random, 30), []) for _ in range(40)]
+    assert len({(note.attack, note.sustain) for line in played for note in line}) == 28
+    assert all(span.note.end_s <= span.next_pluck_s + 1e-9 for line in played for span in spans_of(line))
+
+
+def test_feel_is_the_lag_behind_the_nearest_place_in_the_bar(tmp_path):
+    (tmp_path / "a_mix.txt").write_text("".join(f"{0.5 * i}\t{i // 4 + 1}.{i % 4 + 1}\n" for i in range(8)))
+    (tmp_path / "a_bass.txt").write_text("0.51\tNew Point\n0.98\tNew Point\n1.338\tNew Point\n2.0\tNew Point\n")
+    [(rhythm, lags_s)] = read_feel(tmp_path)
+    assert [note.quarters_into_bar for note in rhythm] == pytest.approx([1, 2, 2 + 2 / 3])
+    assert lags_s == pytest.approx([0.01, -0.02, 0.0047], abs=1e-4)
