@@ -20,7 +20,7 @@ from bass_synth.synthesis.folder import DESCRIPTION_FILE, SHIPPED_VOICE, SYNTHES
 from bass_synth.synthesis.performance import Performance
 from bass_synth.synthesis.voice import Voice
 from bass_synth.training.bigvgan.loop import Trainer
-from bass_synth.training.bigvgan.players import Players
+from bass_synth.training.bigvgan.players import Players, quiet_generator
 from bass_synth.training.bigvgan.recipe import BigVGANRecipe
 from bass_synth.training.bigvgan.segments import Segments
 from bass_synth.training.board import Board
@@ -90,7 +90,7 @@ def _starting_players(recipe: BigVGANRecipe, start: Path | None, new_discriminat
     if start is None and recipe.from_scratch:
         log.info("starting from random weights, as the recipe's [from_scratch] table asks")
         sizes = recipe.from_scratch.model_dump()
-        generator = files.build_generator(files.GeneratorConfig(**recipe.sound.model_dump(), **sizes))
+        generator = quiet_generator(files.GeneratorConfig(**recipe.sound.model_dump(), **sizes))
         return Players(generator, DiscriminatorSize(**sizes)), "random weights"
     needed = [files.GENERATOR_FILE] if new_discriminators else [files.GENERATOR_FILE, files.DISCRIMINATORS_FILE]
     start = start or files.hub_folder(*needed)

@@ -15,6 +15,23 @@ from bass_synth.models.discriminators import DiscriminatorSize, multi_period, mu
 from bass_synth.synthesis import bigvgan_folder as files
 
 
+@torch.no_grad()
+def quiet_generator(config: files.GeneratorConfig) -> BigVGAN:
+    """Random weights that can learn a bass, whose mel is mostly near silence.
+
+    The package's own start out loud, and find silence soonest by saturating the last tanh, where all learning stops.
+    """
+    generator = files.build_generator(config)
+    first, last = generator.conv_pre, generator.conv_post
+    first.weight_g *= 0.5
+    first.weight_v -= first.weight_v.mean(dim=(1, 2), keepdim=True)  # blind to the mel's large offset
+    first.weight_v *= 10  # under weight norm this only slows its learning, which that offset would swamp
+    last.weight_g *= 0.02
+    if last.bias is not None:
+        last.bias.zero_()
+    return generator
+
+
 class Players(nn.Module):
     """Audio is (batch, samples)."""
 
