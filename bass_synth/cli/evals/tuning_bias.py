@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bass_synth.errors import BassSynthError, needs_extra
+
+_PASSAGE_S = 30.0
+
+
+def command(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A folder that `fetch` filled; or takes, each beside its score.")
+    ],
+    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="Whose string vocoder to measure.")] = None,
+    bass: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the voice's first.")] = None,
+    bigvgan: Annotated[
+        list[Path] | None, typer.Option(metavar="DIR", help="A BigVGAN to measure as well. Repeatable.")
+    ] = None,
+    lines: Annotated[int, typer.Option(metavar="N", min=1, help="How many passages, each in four tunings.")] = 8,
+    plot: Annotated[Path | None, typer.Option(metavar="OUT.png", help="Draw the scatter plots.")] = None,
+) -> None:
+    """Measure how far each vocoder moves the tuning, from -50 to 50 cents.
+
+    \b
+    Example:
+      bass-synth eval tuning-bias corpus --plot tuning.png
+    """
+    if plot and (plot.suffix.lower() not in (".png", ".svg", ".pdf") or not plot.parent.is_dir()):
+        raise BassSynthError(f"{plot}: cannot be drawn; name a .png, .svg or .pdf file in a folder that exists")
+    with needs_extra("align"):
+        from bass_synth.evaluation.passages import bass_of, passages
+        from bass_synth.evaluation.tuning_bias import measure_tunings, plot_tunings, tuning_table, vocoders_of
+        from bass_synth.synthesis.voice import Voice
+
+    loaded = Voice.load(voice)
+    bass = bass_of(loaded, bass)
+    vocoders = vocoders_of(loaded, bass, bigvgan or [])
+    tunings = measure_tunings(passages(folder, bass, lines, _PASSAGE_S), vocoders)
+    print(tuning_table(tunings))
+    if plot:
+        plot_tunings(tunings, plot)

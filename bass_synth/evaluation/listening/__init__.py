@@ -1,0 +1,1 @@
+"""A blind listening test as a static page, and the analysis of its answers."""

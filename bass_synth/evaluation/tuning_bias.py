@@ -1,0 +1,116 @@
+"""Does a vocoder keep the tuning of a sound that is not at A4 = 440 Hz?"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import librosa
+import numpy as np
+import soxr
+from matplotlib.figure import Figure
+
+from bass_synth.audio.mel import HOP, RATE_HZ, WINDOW, filterbank, log_mel
+from bass_synth.evaluation.markdown import table
+from bass_synth.evaluation.passages import Passage, named
+from bass_synth.evaluation.tuning_measures import (
+    ESTIMATORS,
+    circular_wasserstein,
+    mean_circular_difference,
+    wrapped,
+)
+from bass_synth.files import replacing
+from bass_synth.progress import progress
+from bass_synth.recordings.takes import moved
+from bass_synth.synthesis.bigvgan_vocoder import BigVGANVocoder
+from bass_synth.synthesis.voice import Voice
+
+Vocoder = Callable[[Passage], np.ndarray]
+
+_SHIFTS = 4
+
+
+class Tunings(NamedTuple):
+    """Arrays of (trials, estimators) cents."""
+
+    targets: np.ndarray
+    estimates: dict[str, np.ndarray]
+    """Of the input, and of what each vocoder made of it."""
+
+
+def griffin_lim(passage: Passage) -> np.ndarray:
+    """The clipped pseudo-inverse is where librosa's slow non-negative least squares starts, and on a bass it stays."""
+    magnitudes = np.maximum(np.linalg.pinv(filterbank()) @ np.exp(log_mel(passage.audio)).T, 0)
+    return librosa.griffinlim(magnitudes, hop_length=HOP, n_fft=WINDOW, random_state=0)
+
+
+def vocoders_of(voice: Voice, bass: str, bigvgans: Sequence[Path]) -> dict[str, Vocoder]:
+    """The string vocoder is told the notes and their tuning, as in rendering. The others have only the mel."""
+    vocoders: dict[str, Vocoder] = {
+        "String vocoder": partial(Passage.through_string_vocoder, voice=voice, bass=bass),
+        "Griffin-Lim": griffin_lim,
+    }
+    for name, folder in named(bigvgans).items():
+        vocoders[f"BigVGAN {name}"] = partial(Passage.through_bigvgan, vocoder=BigVGANVocoder.from_folder(folder))
+    return vocoders
+
+
+def shifted(passage: Passage, cents: float) -> Passage:
+    """By resampling, which adds no artefact and changes the tempo by at most 3%."""
+    stretch = 2 ** (-cents / 1200)
+    notes = [moved(note, note.start_s * stretch, note.end_s * stretch, stretch) for note in passage.notes]
+    return Passage(soxr.resample(passage.audio, RATE_HZ, RATE_HZ * stretch), notes, passage.tuning_cents + cents)
+
+
+def measure_tunings(passages: Sequence[Passage], vocoders: Mapping[str, Vocoder]) -> Tunings:
+    """Each passage is shifted to four tunings, and together they cover -50 to 50 cents evenly.
+
+    A stiff string's partials are sharp, and the estimators weigh them differently. So each has its own target: what
+    it read before the shift, plus the shift.
+    """
+    count = _SHIFTS * len(passages)
+    goals = np.random.default_rng(0).permutation(100 * (np.arange(count) + 0.5) / count - 50)
+    chains: dict[str, Vocoder] = {"Input": lambda passage: passage.audio, **vocoders}
+    targets: list[np.ndarray] = []
+    estimates: dict[str, list[np.ndarray]] = {name: [] for name in chains}
+    with progress("vocoding", count) as report:
+        for passage, own_goals in zip(passages, goals.reshape(-1, _SHIFTS), strict=True):
+            original = _estimated(passage.audio)
+            for cents in wrapped(own_goals - original[0]).tolist():
+                report(len(targets))
+                targets.append(wrapped(original + cents))
+                trial = shifted(passage, cents)
+                for name, chain in chains.items():
+                    estimates[name].append(_estimated(chain(trial)))
+    return Tunings(np.array(targets), {name: np.array(values) for name, values in estimates.items()})
+
+
+def _estimated(audio: np.ndarray) -> np.ndarray:
+    return np.array([estimate(audio) for estimate in ESTIMATORS.values()])
+
+
+def tuning_table(tunings: Tunings) -> str:
+    measures = {"difference": mean_circular_difference, "Wasserstein": circular_wasserstein}
+    rows = [
+        [name, *(value for measure in measures.values() for value in map(measure, tunings.targets.T, estimates.T))]
+        for name, estimates in tunings.estimates.items()
+    ]
+    return table(["Cents", *(f"{estimator} {measure}" for measure in measures for estimator in ESTIMATORS)], rows)
+
+
+def plot_tunings(tunings: Tunings, path: Path) -> None:
+    """A scatter plot for each vocoder, with the spread of its estimates at the side."""
+    figure = Figure(figsize=(3.4 * len(tunings.estimates), 3.3), layout="constrained")
+    axes = figure.subplots(1, 2 * len(tunings.estimates), sharey=True, width_ratios=[5, 1] * len(tunings.estimates))
+    for (name, estimates), (scatter, margin) in zip(tunings.estimates.items(), axes.reshape(-1, 2), strict=True):
+        scatter.axline((0, 0), slope=1, color="0.8", zorder=0)
+        for estimator, targets, column, marker in zip(ESTIMATORS, tunings.targets.T, estimates.T, "ox", strict=True):
+            scatter.plot(targets, column, marker, markersize=3.5, label=estimator)
+            margin.hist(column, bins=10, range=(-50, 50), orientation="horizontal", histtype="step")
+        scatter.set_title(name, parse_math=False)
+        scatter.set(xlim=(-52, 52), ylim=(-52, 52), xlabel="Target tuning, cents")
+        margin.set_axis_off()
+    axes[0].set_ylabel("Estimated tuning, cents")
+    axes[0].legend(loc="upper center")
+    with replacing(path) as temporary:
+        figure.savefig(temporary, dpi=90)
