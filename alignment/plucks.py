@@ -8,6 +8,7 @@ _REACH_S = 0.2
 _STRENGTH_PER_S = 3.0  # a candidate 100 ms from where the warp points must be 0.3 stronger to win
 _CLOSEST_S = 0.015
 _SLUR_REACH_S = 0.05
+_STRAY_STRENGTH = 0.5
 
 
 def choose_plucks(expected_s: np.ndarray, onsets: Onsets) -> np.ndarray:
@@ -29,6 +30,23 @@ def choose_plucks(expected_s: np.ndarray, onsets: Onsets) -> np.ndarray:
     option = int(totals.argmax())
     for note in reversed(range(len(expected_s))):
         chosen[note], option = options[note][option], back[note][option]
+    return _with_strays(chosen, expected_s, onsets)
+
+
+def _with_strays(chosen: np.ndarray, expected_s: np.ndarray, onsets: Onsets) -> np.ndarray:
+    """A note without a pluck takes a strong one that lies unused between its neighbours, however far away."""
+    times_s = np.concatenate(
+        [[-np.inf], np.where(chosen < 0, expected_s, np.append(onsets.times_s, 0)[chosen]), [np.inf]]
+    )
+    taken = set(chosen.tolist())
+    for note in np.flatnonzero(chosen < 0):
+        # Before the first note lies the count-in, and after the last whatever came next.
+        bounds_s = np.nan_to_num(times_s[[note, note + 2]], neginf=expected_s[note], posinf=expected_s[note])
+        between = range(*np.searchsorted(onsets.times_s, bounds_s))
+        strays = [index for index in between if index not in taken and onsets.strengths[index] > _STRAY_STRENGTH]
+        if len(strays) == 1:
+            chosen[note], times_s[note + 1] = strays[0], onsets.times_s[strays[0]]
+            taken.add(strays[0])
     return chosen
 
 

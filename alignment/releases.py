@@ -9,6 +9,7 @@ _FALL_S = 0.06
 _FALL_DB = 6.0  # in 60 ms; a ringing string loses under 2
 _KNEE_DB = 2.0
 _FLOOR_DB = -40.0
+_TILT = (2 * np.pi * 150 / WAVE_RATE_HZ) ** 2  # partials above 150 Hz count for more: a hand stops them first
 _SHORTEST_WINDOW_S = 0.012
 
 
@@ -19,7 +20,7 @@ def release_s(wave: np.ndarray, first_s: float, last_s: float, pitch_hz: float) 
     window = round(np.ceil(_SHORTEST_WINDOW_S * pitch_hz) * WAVE_RATE_HZ / pitch_hz)
     if len(piece) < 2 * window:
         return None
-    power = np.maximum(uniform_filter1d(np.gradient(piece) ** 2 + 0.01 * piece**2, window), 0)[
+    power = np.maximum(uniform_filter1d(np.gradient(piece) ** 2 + _TILT * piece**2, window), 0)[
         window // 2 : -window // 2
     ]
     level_db = 10 * np.log10(power + power.max() * 10 ** (_FLOOR_DB / 10) + 1e-20)
@@ -28,6 +29,8 @@ def release_s(wave: np.ndarray, first_s: float, last_s: float, pitch_hz: float) 
     fall_db = level_db - later_db
     # A muted note's own decay is fast too, so the fall must outdo the one before it.
     fall_db -= np.maximum(np.pad(level_db, (span, 0), "edge")[:-span] - level_db, 0)
+    # At the start there is no earlier fall to compare with, and the pluck's own noise is still dying away.
+    fall_db[:span] -= _FALL_DB
     falling = np.flatnonzero(fall_db > max(_FALL_DB, 0.7 * fall_db.max()))
     if not len(falling):
         return None

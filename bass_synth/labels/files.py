@@ -26,7 +26,7 @@ def read_lab(path: Path) -> list[Segment]:
     for number, line in enumerate(_read_text(path).splitlines(), start=1):
         fields = _fields(line)
         # Audacity adds a line with a backslash for a label's frequency range.
-        if not fields or fields[0].startswith(("\\", "#")) or (not segments and fields[0].lower().startswith("start")):
+        if not fields or fields[0] in ("\\", "#") or (not segments and fields[0].lower().startswith("start")):
             continue
         try:
             start_s, end_s = (float(field.replace(",", ".")) for field in fields[:2])

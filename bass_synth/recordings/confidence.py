@@ -21,6 +21,7 @@ from bass_synth.score.text import pitch_name
 _NOT_PLAYED = "not found in the recording"
 _NO_PLUCK = "no clear pluck"
 _SQUEEZED_SHARE = 0.35
+_FIRM_SHARE = 0.25
 _STRUM_S = 0.05
 _QUIET_DB = -25.0
 _WRONG_SCORE_SHARE = 0.3
@@ -66,6 +67,11 @@ def counted(count: int, thing: str) -> str:
     return f"{count} {thing}" if count == 1 else f"{count} {thing}s"
 
 
+def firm_plucks(found: Alignment) -> np.ndarray:
+    """Which labels start on a rise that stands out from the ripples of a ringing string."""
+    return found.pluck_strengths > _FIRM_SHARE * np.quantile(found.pluck_strengths, 0.75)
+
+
 def judge(evidence: Evidence) -> tuple[list[str], list[Doubt]]:
     """A reason or "" for each note, and the reasons to distrust the take."""
     reasons = _note_doubts(evidence)
@@ -84,8 +90,8 @@ def judge(evidence: Evidence) -> tuple[list[str], list[Doubt]]:
             doubts.append(Doubt(reason, (run[0], run[-1])))
     doubts += _hurried(evidence, reasons, doubts)
     unsure = sum(map(bool, reasons))
-    if unsure > _UNSURE_SHARE * len(reasons):
-        doubts.insert(0, Doubt(f"{unsure} of {len(reasons)} notes do not fit the recording; is this the take's score?"))
+    if not doubts and unsure > _UNSURE_SHARE * len(reasons):
+        doubts.append(Doubt(f"{unsure} of {len(reasons)} notes do not fit the recording; is this the take's score?"))
     if evidence.transposition % 12:
         way = "above" if evidence.transposition > 0 else "below"
         interval = counted(abs(evidence.transposition), "semitone")
@@ -100,21 +106,30 @@ def _note_doubts(evidence: Evidence) -> list[str]:
     rooms_s = np.diff(found.notes.plucks_s, append=evidence.track.times_s[-1])
     next_starts_s = [*(written[chord[0]].start_s for chord in evidence.chords[1:]), np.inf]
     reasons = [""] * len(notes)
-    for chord, strength, room_s, next_s in zip(
-        evidence.chords, found.pluck_strengths, rooms_s, next_starts_s, strict=True
+    for chord, strength, is_firm, room_s, next_s in zip(
+        evidence.chords, found.pluck_strengths, firm_plucks(found), rooms_s, next_starts_s, strict=True
     ):
         for index in chord:
             note, error = notes[index], evidence.pitch_errors[index]
             wanted_s = min(evidence.written_s(index, min(written[index].end_s, next_s)), 1.0)
-            is_squeezed = wanted_s > _STRUM_S and room_s < _SQUEEZED_SHARE * wanted_s and not (strength and error == 0)
+            is_squeezed = wanted_s > _STRUM_S and room_s < _SQUEEZED_SHARE * wanted_s and not (is_firm and error == 0)
             is_silent = levels_db[index] < quiet_db and error != 0 and note.sustain != Sustain.NONE
-            if is_squeezed or is_silent:
+            if is_squeezed or is_silent or (not is_firm and _shares_one_note(evidence, index)):
                 reasons[index] = _NOT_PLAYED
             elif error % 12 > 0:  # an octave is as likely the pitch tracker's slip as the player's
                 reasons[index] = f"sounds like {pitch_name(note.pitch + int(error))}"
             elif not strength and note.attack not in LEGATO_ATTACKS and wanted_s > _STRUM_S:
                 reasons[index] = _NO_PLUCK
     return reasons
+
+
+def _shares_one_note(evidence: Evidence, index: int) -> bool:
+    """Whether this note and the one before it have only the time of one between them."""
+    if not 0 < index < len(evidence.notes) - 1:
+        return False
+    before_s, own_s = (evidence.written_s(one, evidence.written[one + 1].start_s) for one in (index - 1, index))
+    room_s = evidence.notes[index + 1].start_s - evidence.notes[index - 1].start_s
+    return own_s > _STRUM_S and abs(room_s - before_s) < _SQUEEZED_SHARE * min(own_s, before_s)
 
 
 def _opening_db(track: PitchTrack, start_s: float) -> float:

@@ -19,7 +19,7 @@ _UNITS_PER_S = 150
 _ROW_S = 8
 _WIDTH = _UNITS_PER_S * _ROW_S
 _TOP, _BAND, _HEIGHT = 14, 80, 120
-_LETTER_WIDTH = 6
+_LETTER_WIDTH = 7
 
 
 def note_anchor(take_number: int, index: int) -> str:

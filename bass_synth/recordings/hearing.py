@@ -47,6 +47,20 @@ def pitch_errors(notes: Sequence[PlayedNote], track: PitchTrack, tuning_cents: f
     return errors
 
 
+def measured_tuning(notes: Sequence[PlayedNote], track: PitchTrack, about_cents: float) -> float:
+    """Cents from A = 440 Hz. `about_cents` is only relative to the reference, whose own plucks start sharp."""
+    times_s = track.times_s
+    offsets = []
+    for note in notes:
+        frames = slice(round(note.start_s * FRAME_RATE_HZ), round(note.end_s * FRAME_RATE_HZ))
+        offsets.append(
+            100 * (track.pitch[frames] - note.pitch) - curve_at(note.bend_cents, times_s[frames] - note.start_s)
+        )
+    cents = np.concatenate(offsets)
+    cents = cents[np.abs(cents - about_cents) < 100 * _IN_TUNE_SEMITONES]
+    return float(round(np.median(cents))) if len(cents) else about_cents
+
+
 def matching_share(errors: np.ndarray) -> float:
     return float(np.mean(errors == 0))
 

@@ -2,7 +2,7 @@
 
 import logging
 import signal
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass, field
 from logging.handlers import BufferingHandler
@@ -126,7 +126,7 @@ def _is_finished(stem: Path, pair: Pair, sources: str, method: Method | None) ->
     )
 
 
-def _outcomes(pairs: list[Pair], method: Method, jobs: int | None) -> Iterator[_Outcome]:
+def _outcomes(pairs: list[Pair], method: Method, jobs: int | None) -> Generator[_Outcome, None, None]:
     """As each is ready. The workers only compute, so stopping them leaves no file half written."""
     jobs = min(jobs or min(joblib.cpu_count(), _MOST_JOBS), len(pairs))
     left = sorted(pairs, key=lambda pair: -pair.audio.stat().st_size)

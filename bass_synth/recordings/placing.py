@@ -15,8 +15,8 @@ from bass_synth.audio.strings import LEAD
 from bass_synth.errors import BassSynthError
 from bass_synth.labels.segments import divide_note
 from bass_synth.labels.spans import spans_of
-from bass_synth.recordings.confidence import Evidence, judge
-from bass_synth.recordings.hearing import likeliest_shift, matching_share, pitch_errors
+from bass_synth.recordings.confidence import Evidence, firm_plucks, judge
+from bass_synth.recordings.hearing import likeliest_shift, matching_share, measured_tuning, pitch_errors
 from bass_synth.recordings.method import Reference
 from bass_synth.recordings.takes import AlignedTake, chords_of, moved, without_overlaps
 from bass_synth.score.notes import Score
@@ -52,7 +52,8 @@ def align_take(audio: np.ndarray, score: Score, reference: Reference, settings: 
     evidence = attempt(0)
     if shift := likeliest_shift(evidence.pitch_errors):
         evidence = max(evidence, attempt(shift), key=lambda one: matching_share(one.pitch_errors))
-    notes, cents = evidence.notes, evidence.found.warp.tuning_cents
+    notes = evidence.notes
+    cents = measured_tuning(notes, track, evidence.found.warp.tuning_cents)
     if settings.refine:
         notes = [_with_measured_attack(note, audio, cents) for note in notes]
     note_doubts, doubts = judge(evidence)
@@ -105,8 +106,7 @@ def _boundaries(written: Sequence[PlayedNote], chords: list[list[int]]) -> Notes
 def _performed(written: Sequence[PlayedNote], chords: list[list[int]], found: Alignment) -> list[PlayedNote]:
     placed = found.notes
     written_s = np.array([written[chord[0]].start_s for chord in chords])
-    ratios = np.diff(placed.plucks_s) / np.diff(written_s) if len(chords) > 1 else np.ones(1)
-    stretches = np.clip(median_filter(np.append(ratios, ratios[-1]), _TEMPO_NOTES), 0.25, 4).tolist()
+    stretches = _stretches(written_s, found)
     notes = []
     for place, (chord, next_written_s) in enumerate(zip(chords, [*written_s[1:], np.inf], strict=True)):
         start_s, end_s = placed.plucks_s[place], placed.ends_s[place]
@@ -116,6 +116,16 @@ def _performed(written: Sequence[PlayedNote], chords: list[list[int]], found: Al
             attack_s = float(placed.attack_ends_s[place] - start_s)
             notes.append(replace(moved(note, start_s, own_end_s, stretches[place]), attack_s=attack_s))
     return without_overlaps(notes)
+
+
+def _stretches(written_s: np.ndarray, found: Alignment) -> list[float]:
+    """At each label, played time over written time, judged only between plucks that the waveform shows."""
+    firm = firm_plucks(found)
+    sure = np.flatnonzero(firm[:-1] & firm[1:])
+    if not len(sure):
+        return [1.0] * len(written_s)
+    ratios = median_filter(np.diff(found.notes.plucks_s)[sure] / np.diff(written_s)[sure], _TEMPO_NOTES)
+    return np.interp(np.arange(len(written_s)), sure, ratios).clip(0.25, 4).tolist()
 
 
 def _with_measured_attack(note: PlayedNote, audio: np.ndarray, tuning_cents: float) -> PlayedNote:

@@ -65,7 +65,8 @@ def _table_row(number: int, name: str, take: LabelledTake) -> str:
 
 
 def _section(number: int, name: str, take: LabelledTake) -> Iterator[str]:
-    facts = [clock(take.duration_s), counted(len(take.notes), "note"), f"tuned {take.tuning_cents:+.0f} cents"]
+    tuning = f"tuned {take.tuning_cents:+.0f} cents" if take.tuning_cents else "in tune"
+    facts = [clock(take.duration_s), counted(len(take.notes), "note"), tuning]
     if take.transposition:
         facts.append(f"sounds {take.transposition:+} semitones from its score")
     if take.is_corrected:

@@ -1,0 +1,62 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bass_synth.errors import BassSynthError, needs_extra
+
+_PHRASES_PER_BASS = 2
+_PHRASE_S = 15
+
+
+def command(
+    lines: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Real lines with known plucks: NAME.flac and NAME.csv.")
+    ] = None,
+    notes: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Single notes, from which to compose takes with known boundaries."),
+    ] = None,
+    doubts: Annotated[
+        bool, typer.Option("--doubts", help="Instead, count the right and wrong pairings that are flagged.")
+    ] = False,
+    minutes: Annotated[
+        list[float] | None,
+        typer.Option(min=0.1, max=120, metavar="N", help="Instead, measure the cost of a take this long. Repeatable."),
+    ] = None,
+    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="The voice that plays the reference.")] = None,
+) -> None:
+    """Compare plain DTW, the paper's alignment and the default.
+
+    Each cell gives the median error, then the boundaries within 10, 20 and 50 ms.
+
+    \b
+    Example:
+      bass-synth eval alignment --notes notes/
+    """
+    with needs_extra("align"):
+        from bass_synth.corpus.library import NoteLibrary
+        from bass_synth.evaluation.alignment import accuracy_table, cost_table, doubts_table
+        from bass_synth.evaluation.alignment_trials import composed_trial, line_trials
+        from bass_synth.recordings.method import Method
+        from bass_synth.synthesis.voice import Voice
+
+    if notes is None and (minutes or lines is None):
+        raise BassSynthError("there is nothing to measure on; give --notes" + ("" if minutes else ", --lines or both"))
+    sets = {} if lines is None else {"Real lines": list(line_trials(lines))}
+    if notes is not None:
+        library = NoteLibrary(notes)
+        own = Voice.load(voice).basses[0]
+        basses = [bass for bass in library.basses if bass != own]
+        if not basses:
+            raise BassSynthError(f"{notes}: has no bass but the reference's own, {own}; add another")
+        if minutes:
+            trials = [composed_trial(library, basses[0], 0, 60 * length) for length in minutes]
+            print(*cost_table(trials, ["--voice", str(voice)] if voice else []), sep="\n")
+            return
+        sets["Composed phrases"] = [
+            composed_trial(library, bass, seed, _PHRASE_S) for seed, bass in enumerate(basses * _PHRASES_PER_BASS)
+        ]
+    table = doubts_table if doubts else accuracy_table
+    for title, trials in sets.items():
+        print(f"{title}\n", *table(trials, Method(voice=voice).reference()), "", sep="\n", flush=True)

@@ -1,0 +1,147 @@
+"""How close `align` comes to known boundaries, whether its doubts are right, and what a long take costs."""
+
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import soxr
+
+from alignment import PRESETS, RATE_HZ
+from bass_synth.errors import BassSynthError
+from bass_synth.evaluation.alignment_trials import Trial, boundaries, without_bar
+from bass_synth.files import write_text
+from bass_synth.labels.files import read_lab
+from bass_synth.progress import progress
+from bass_synth.recordings.method import Reference
+from bass_synth.recordings.placing import align_take
+from bass_synth.recordings.store import write_midi
+from bass_synth.score.entries import techniques_text
+from bass_synth.score.playing import played_notes
+from bass_synth.score.techniques import ATTACK_SYMBOLS
+
+_DEFAULT = PRESETS["default"]
+_METHODS = {
+    "Plain DTW": PRESETS["plain"],
+    "DTW, GMM, DTW (the paper)": PRESETS["paper"],
+    "librosa's constant-Q and DTW": None,
+    "Default, without GMM or waveform": replace(_DEFAULT, rounds=0, refine=False),
+    "Default, without waveform": replace(_DEFAULT, refine=False),
+    "Default, without GMM": replace(_DEFAULT, rounds=0),
+    "Default": _DEFAULT,
+}
+_BOUNDARIES = ("Plucks", "Attack ends", "Note ends")
+_TOLERANCES_MS = (10, 20, 50)
+_LIBROSA_HOP = 256
+
+
+def accuracy_table(trials: Sequence[Trial], reference: Reference) -> Iterator[str]:
+    """Markdown: for each kind of boundary, the median error and the shares within 10, 20 and 50 ms."""
+    errors: dict[str, list[np.ndarray]] = {name: [] for name in _METHODS}
+    with progress("Aligning", len(trials)) as report:
+        for done, trial in enumerate(trials):
+            report(done)
+            for name, settings in _METHODS.items():
+                if settings is None:
+                    found = _with_librosa(trial, reference)
+                else:
+                    found = boundaries(align_take(trial.audio, trial.score, reference, settings).notes)
+                errors[name].append(1000 * np.abs(found - trial.truth))
+    known = ~np.isnan(np.concatenate([trial.truth for trial in trials]))
+    columns = np.flatnonzero(known.any(axis=0))
+    yield _row("Method", *(f"{_BOUNDARIES[column]} ({known[:, column].sum()})" for column in columns))
+    yield "|---" * (1 + len(columns)) + "|"
+    for name, parts in errors.items():
+        yield _row(name, *(_spread(np.concatenate(parts)[known[:, column], column]) for column in columns))
+
+
+def doubts_table(trials: Sequence[Trial], reference: Reference) -> Iterator[str]:
+    cases = {
+        "With its own score": trials,
+        "With another line's score": [
+            one._replace(score=other.score) for one, other in itertools.permutations(trials, 2)
+        ],
+        "With 2 s cut from the recording": [without_bar(trial) for trial in trials],
+        "With 2 s cut from the score": [_without_written_bar(trial) for trial in trials],
+    }
+    yield from (_row("Take", "Flagged"), "|---|---|")
+    for name, takes in cases.items():
+        flagged = 0
+        with progress(name, len(takes)) as report:
+            for done, trial in enumerate(takes):
+                report(done)
+                flagged += bool(align_take(trial.audio, trial.score, reference, _DEFAULT).doubts)
+        yield _row(name, f"{flagged} of {len(takes)}")
+
+
+def cost_table(trials: Sequence[Trial], options: Sequence[str]) -> Iterator[str]:
+    """The whole `align` process on each take alone, as a 48 kHz file."""
+    yield from (_row("Take", "Seconds", "CPU seconds", "Peak memory", "Plucks"), "|---" * 5 + "|")
+    for trial in trials:
+        with tempfile.TemporaryDirectory() as scratch:
+            take = Path(scratch, "take.wav")
+            soundfile.write(take, soxr.resample(trial.audio, RATE_HZ, 48000), 48000, "PCM_24")
+            write_midi(take.with_suffix(".mid"), played_notes(trial.score))
+            numbered = [replace(note, index=index) for index, note in enumerate(trial.score.notes)]
+            write_text(take.with_suffix(".json"), techniques_text(numbered))
+            began = time.perf_counter()
+            with subprocess.Popen([sys.executable, "-m", "bass_synth", "align", scratch, *options]) as process:
+                _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - began
+            if status:
+                raise BassSynthError("the long take could not be aligned; see the message above")
+            segments = read_lab(Path(scratch, "labels", "take.lab"))
+        plucks_s = [start_s for start_s, _, symbol in segments if symbol in ATTACK_SYMBOLS.values()]
+        peak_gb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+        yield _row(
+            f"{len(trial.audio) / RATE_HZ / 60:.1f} min",
+            f"{seconds:.0f}",
+            f"{usage.ru_utime + usage.ru_stime:.0f}",
+            f"{peak_gb:.2f} GB",
+            _spread(1000 * np.abs(plucks_s - trial.truth[:, 0])),
+        )
+
+
+def _row(*cells: str) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def _spread(errors_ms: np.ndarray) -> str:
+    shares = " / ".join(f"{100 * np.mean(errors_ms <= tolerance):.1f}" for tolerance in _TOLERANCES_MS)
+    return f"{np.median(errors_ms):.1f} ms; {shares}%"
+
+
+def _with_librosa(trial: Trial, reference: Reference) -> np.ndarray:
+    """What a few lines of a general library achieve."""
+    import librosa
+
+    sound, written = reference(trial.score)
+    margin = RATE_HZ // 5
+    spectra = (
+        np.abs(librosa.cqt(np.pad(one, margin), sr=RATE_HZ, hop_length=_LIBROSA_HOP)) for one in (sound, trial.audio)
+    )
+    expected, heard = (librosa.amplitude_to_db(spectrum, ref=np.max, top_db=50) for spectrum in spectra)
+    path = librosa.sequence.dtw(expected, heard)[1]
+    matches = np.bincount(path[:, 0], path[:, 1]) / np.bincount(path[:, 0])
+    reference_s, recording_s = (
+        (frames * _LIBROSA_HOP - margin) / RATE_HZ for frames in (np.arange(len(matches)), matches)
+    )
+    return np.interp(boundaries(written), reference_s, recording_s)
+
+
+def _without_written_bar(trial: Trial, seconds: float = 2.0) -> Trial:
+    notes = list(trial.score.notes)
+    first = len(notes) // 2
+    last = min(
+        range(first + 1, len(notes)), key=lambda index: abs(notes[index].start_s - notes[first].start_s - seconds)
+    )
+    cut_s = notes[last].start_s - notes[first].start_s
+    later = [replace(note, start_s=note.start_s - cut_s, end_s=note.end_s - cut_s) for note in notes[last:]]
+    return trial._replace(score=replace(trial.score, notes=notes[:first] + later))
