@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from bass_synth.errors import BassSynthError
 
 if TYPE_CHECKING:
-    from bass_synth.score.notes import Note, Score, Vibrato
+    from bass_synth.score.notes import Note, Score, Slide, SlideIn, Vibrato
     from bass_synth.score.played import PlayedNote
     from bass_synth.score.reading import read_score
     from bass_synth.score.techniques import Attack, Sustain
@@ -25,6 +25,8 @@ __all__ = [
     "Performance",
     "PlayedNote",
     "Score",
+    "Slide",
+    "SlideIn",
     "Sustain",
     "Vibrato",
     "Voice",
@@ -38,6 +40,8 @@ _HOMES = {
     "Performance": "synthesis.performance",
     "PlayedNote": "score.played",
     "Score": "score.notes",
+    "Slide": "score.notes",
+    "SlideIn": "score.notes",
     "Sustain": "score.techniques",
     "Vibrato": "score.notes",
     "Voice": "synthesis.voice",

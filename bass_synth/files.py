@@ -14,6 +14,19 @@ from bass_synth.errors import BassSynthError
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path beside `path`, which becomes `path` only if the block succeeds."""
+    with _temporary_beside(path) as temporary:
+        yield temporary
+        temporary.replace(os.path.realpath(path))
+
+
+def check_writable(path: Path) -> None:
+    """Fail as `replacing` would, before any work is spent."""
+    with _temporary_beside(path):
+        pass
+
+
+@contextmanager
+def _temporary_beside(path: Path) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     if os.path.exists(target) and not os.path.isfile(target):  # noqa: PTH110, PTH113  (these two never raise)
         raise BassSynthError(f"{path}: is a folder or a device; name a file to write")
@@ -21,7 +34,6 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         temporary.touch(exist_ok=False)
         yield temporary
-        temporary.replace(target)
     except OSError as error:
         cure = "create its folder first" if isinstance(error, FileNotFoundError) else "choose another place"
         raise BassSynthError(f"{path}: cannot be written ({error.strerror or error}); {cure}") from error

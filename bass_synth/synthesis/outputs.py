@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bass_synth.audio.writing import check_audio_path, write_blocks
+from bass_synth.audio.writing import write_blocks
 from bass_synth.errors import BassSynthError
 from bass_synth.files import replacing
 from bass_synth.labels.files import write_lab
@@ -22,7 +22,6 @@ def write_outputs(
     paths = [path.absolute() for path in (sound, labels, plot) if path]
     if len(set(paths)) < len(paths):
         raise BassSynthError(f"{sound}: the sound, the labels and the plot need a file each; give them different names")
-    check_audio_path(sound, sample_rate_hz)
     samples = round(performance.duration_s * sample_rate_hz)
     # The matrices are small, and the other core is busy with the networks.
     with ExitStack() as pending, threadpool_limits(1, "blas"):

@@ -52,6 +52,10 @@ class Performance:
         """The attack-sustain labels, without gaps."""
         return label_notes(self.notes, self.duration_s)
 
+    @property
+    def strands(self) -> set[int]:
+        return {note.strand for note in self.notes}
+
     @cached_property
     def spans(self) -> list[Span]:
         return spans_of(sorted(self.notes, key=lambda note: note.start_s))

@@ -9,12 +9,13 @@ from typing import Literal
 import numpy as np
 
 from bass_synth.audio.limiting import limited
-from bass_synth.audio.mel import BANDS, HOP_S, RATE_HZ, SILENCE, mel_at
+from bass_synth.audio.mel import BANDS, HOP_S, RATE_HZ, SILENCE, mel_at, read_frames
 from bass_synth.audio.writing import write_blocks
 from bass_synth.errors import BassSynthError
 from bass_synth.score.notes import Score
 from bass_synth.score.playing import played_notes
 from bass_synth.synthesis import folder as files
+from bass_synth.synthesis.bigvgan_vocoder import BigVGANVocoder
 from bass_synth.synthesis.knots import MelReader
 from bass_synth.synthesis.mel_track import MelTrack
 from bass_synth.synthesis.network import Network
@@ -35,17 +36,34 @@ class Voice:
     (44100,)
     """
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, bigvgan: BigVGANVocoder | None = None) -> None:
+        self._bigvgan = bigvgan
         self._description = files.read_description(folder)
         self._timing = Network(folder / files.TIMING_FILE)
         self._synthesis = Network(folder / files.SYNTHESIS_FILE)
         self._vocoder = StringVocoder(Network(folder / files.VOCODER_FILE), PluckTable.load(folder / files.PLUCKS_FILE))
 
     @classmethod
-    def load(cls, folder: str | PathLike[str] | None = None) -> "Voice":
-        """The voice in `folder`, or the shipped one. Loading runs no code from the folder."""
-        return cls(files.SHIPPED_VOICE if folder is None else Path(folder))
+    def load(
+        cls,
+        folder: str | PathLike[str] | None = None,
+        *,
+        vocoder: Literal["string", "bigvgan"] = "string",
+        bigvgan: str | PathLike[str] | None = None,
+    ) -> "Voice":
+        """The voice in `folder`, or the shipped one. Loading runs no code from the folder.
+
+        BigVGAN's weights are the voice's own, else those in the folder `bigvgan`, else NVIDIA's from the hub.
+        """
+        path = files.SHIPPED_VOICE if folder is None else Path(folder)
+        if vocoder == "bigvgan":
+            files.read_description(path)  # a wrong folder should fail before any download
+            return cls(path, BigVGANVocoder.load(path, None if bigvgan is None else Path(bigvgan)))
+        if vocoder != "string":
+            raise BassSynthError(f"there is no vocoder {vocoder!r}; choose string or bigvgan")
+        if bigvgan is not None:
+            raise BassSynthError(f"{bigvgan}: is for BigVGAN, which is not the vocoder; add --vocoder bigvgan")
+        return cls(path)
 
     @property
     def basses(self) -> tuple[str, ...]:
@@ -77,30 +95,34 @@ class Voice:
     def mel(self, performance: Performance, *, strand: int | None = None) -> np.ndarray:
         """The (frames, 100) log mel of one strand or of them all, 256 samples of 24 kHz apart, before any bends."""
         frames = round(performance.duration_s / HOP_S) + 1
-        chosen = [index for index, span in enumerate(performance.spans) if strand in (None, span.note.strand)]
-        if not chosen:
+        if not performance.notes or strand not in (None, *performance.strands):
             return np.full((frames, BANDS), SILENCE, np.float32)
-        return self._mel_track(performance, chosen, performance.variety).frames(0, frames)
+        return self._mel_track(performance, strand).frames(0, frames)
 
     def vocode(
         self, performance: Performance, mels: Sequence[np.ndarray], *, sample_rate_hz: int = 44100
     ) -> np.ndarray:
-        """The sound of mels that may have been edited: one for each strand, so just one unless there are chords."""
-        strands = 1 + max((note.strand for note in performance.notes), default=0)
-        if len(mels) != strands or any(np.ndim(mel) != 2 or mel.shape[1] != BANDS or not len(mel) for mel in mels):
-            raise BassSynthError(f"vocode needs a list of {strands} mels of shape (frames, {BANDS}), one per strand")
-        readers = {strand: partial(mel_at, mel.astype(np.float32)) for strand, mel in enumerate(mels)}
-        return np.concatenate(list(self._blocks(performance, readers, sample_rate_hz)))
+        """The sound of mels that may have been edited.
+
+        The string vocoder takes one for each strand, so just one unless there are chords. BigVGAN takes that of all.
+        """
+        count = 1 if self._bigvgan else 1 + max((note.strand for note in performance.notes), default=0)
+        if len(mels) != count or any(np.ndim(mel) != 2 or mel.shape[1] != BANDS or not len(mel) for mel in mels):
+            raise BassSynthError(f"vocode needs a list of {count} mels of shape (frames, {BANDS}), one per strand")
+        mels = [mel.astype(np.float32) for mel in mels]
+        if self._bigvgan:
+            blocks = self._bigvgan.blocks(performance, lambda first, stop: read_frames(mels[0], np.arange(first, stop)))
+        else:
+            blocks = self._strings(performance, {strand: partial(mel_at, mel) for strand, mel in enumerate(mels)})
+        return np.concatenate(list(_finished(blocks, sample_rate_hz)))
 
     def stream(self, music: Score | Performance, *, sample_rate_hz: int = 44100) -> Iterator[np.ndarray]:
         """Mono float32 audio in blocks of a few seconds at most, each as soon as it is ready."""
         performance = self._performed(music)
-        by_strand: dict[int, list[int]] = {}
-        for index, span in enumerate(performance.spans):
-            by_strand.setdefault(span.note.strand, []).append(index)
-        variety = performance.variety
-        readers = {strand: self._mel_track(performance, chosen, variety).at for strand, chosen in by_strand.items()}
-        return self._blocks(performance, readers, sample_rate_hz)
+        if self._bigvgan and performance.notes:
+            return _finished(self._bigvgan.blocks(performance, self._mel_track(performance).frames), sample_rate_hz)
+        mels = {strand: self._mel_track(performance, strand).at for strand in performance.strands}
+        return _finished(self._strings(performance, mels), sample_rate_hz)
 
     def render(self, music: Score | Performance, *, sample_rate_hz: int = 44100) -> np.ndarray:
         """The whole of `stream` as one array. Its second 0 is the score's."""
@@ -121,13 +143,18 @@ class Voice:
             raise BassSynthError(f"this voice has no bass {name!r}; choose from {', '.join(self.basses)}")
         return 0 if name is None else names.index(name.strip().casefold())
 
-    def _mel_track(self, performance: Performance, chosen: list[int], variety: np.ndarray) -> MelTrack:
+    def _mel_track(self, performance: Performance, strand: int | None = None) -> MelTrack:
+        chosen = [index for index, span in enumerate(performance.spans) if strand in (None, span.note.strand)]
         spans, bass = [performance.spans[index] for index in chosen], self._bass_number(performance.bass)
         window, labels = self._description.synthesis_window_frames, self._description.labels
-        return MelTrack(self._synthesis, spans, variety[chosen], bass, window, labels)
+        return MelTrack(self._synthesis, spans, performance.variety[chosen], bass, window, labels)
 
-    def _blocks(self, performance: Performance, mels: Mapping[int, MelReader], rate_hz: int) -> Iterator[np.ndarray]:
-        if rate_hz not in SAMPLE_RATES_HZ:
-            raise BassSynthError(f"a sample rate of {rate_hz} Hz is out of range; choose 8000 to 192000, such as 48000")
+    def _strings(self, performance: Performance, mels: Mapping[int, MelReader]) -> Iterator[np.ndarray]:
         batches = computed_ahead(self._vocoder.plan(performance, self._bass_number(performance.bass), mels))
-        return limited(resampled(mixed(batches, round(performance.duration_s * RATE_HZ)), rate_hz))
+        return mixed(batches, round(performance.duration_s * RATE_HZ))
+
+
+def _finished(blocks: Iterator[np.ndarray], rate_hz: int) -> Iterator[np.ndarray]:
+    if rate_hz not in SAMPLE_RATES_HZ:
+        raise BassSynthError(f"a sample rate of {rate_hz} Hz is out of range; choose 8000 to 192000, such as 48000")
+    return limited(resampled(blocks, rate_hz))

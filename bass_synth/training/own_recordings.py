@@ -90,7 +90,7 @@ def _phrases(runs: Sequence[Sequence[RecordedNote]]) -> Iterator[list[RecordedNo
 
 
 def _rehearsed(start: Start, intake: Intake, recipe: Recipe, random: np.random.Generator) -> list[Example]:
-    """Phrases of what the player did not record, played by the voice that we start from, so that it is not forgotten."""
+    """What the player did not record, played by the starting voice, so that it is not forgotten."""
     tone_db = start.match(intake.notes)
     recorded = [note for note, *_ in intake.notes]
     examples, goal_s, done_s = [], 60 * recipe.recordings.rehearsal_minutes, 0.0

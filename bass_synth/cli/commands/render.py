@@ -7,7 +7,7 @@ import typer
 
 from bass_synth.cli import score_options as options
 from bass_synth.errors import BassSynthError
-from bass_synth.files import free_name, make_folder, refuse_to_overwrite
+from bass_synth.files import check_writable, free_name, make_folder, refuse_to_overwrite
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +19,7 @@ class Timing(StrEnum):
 
 class Vocoder(StrEnum):
     STRING = "string"
+    BIGVGAN = "bigvgan"
 
 
 def command(
@@ -48,6 +49,9 @@ def command(
         ),
     ] = None,
     vocoder: Annotated[Vocoder, typer.Option(help="What turns the mel into sound.")] = Vocoder.STRING,
+    bigvgan: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="BigVGAN's weights, for a voice that has none of its own.")
+    ] = None,
     timing: Annotated[Timing, typer.Option(help="Pluck as written, or with the voice's feel.")] = Timing.SCORE,
     a4: Annotated[float, typer.Option(metavar="HZ", help="The tuning.")] = 440.0,
     seed: Annotated[int, typer.Option(metavar="N", help="Another seed is another take.")] = 0,
@@ -63,6 +67,7 @@ def command(
     Example:
       bass-synth render song.mid --techniques tab.json -o bass.wav
     """
+    from bass_synth.audio.writing import check_audio_path
     from bass_synth.score.reading import read_score
     from bass_synth.synthesis.outputs import write_outputs
     from bass_synth.synthesis.voice import Voice
@@ -72,9 +77,12 @@ def command(
         raise BassSynthError(
             "several scores cannot share one file; give -o a folder, and leave out --labels and --plot"
         )
-    for path in filter(None, (output, labels, plot)):
+    for path in filter(None, (None if into_folder else output, labels, plot)):
         refuse_to_overwrite(path, [*scores, techniques, keyswitches])
-    player = Voice.load(voice)
+        check_writable(path)
+    if output and not into_folder:
+        check_audio_path(output, sample_rate)
+    player = Voice.load(voice, vocoder=vocoder.value, bigvgan=bigvgan)
 
     def render(path: Path) -> None:
         score = read_score(path, track=track, techniques=techniques, style=style, keyswitches=keyswitches)
