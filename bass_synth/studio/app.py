@@ -19,7 +19,8 @@ from bass_synth.score.reading import SCORE_SUFFIXES
 from bass_synth.studio.exporting import download_names, render_command, tab_json_text
 from bass_synth.studio.guard import UPLOAD_ROUTE, Guard, refusal
 from bass_synth.studio.store import Store
-from bass_synth.studio.takes import TILE_SAMPLES, Choices, Takes, describe, tile
+from bass_synth.studio.takes import Choices, Takes, describe
+from bass_synth.studio.tiles import TILE_SAMPLES, tile
 from bass_synth.studio.transfers import LONGEST_RECORDING_S, TransferChoices, keep_example, transfer_stored
 
 log = logging.getLogger(__name__)

@@ -1,16 +1,13 @@
-"""A score with the page's choices and edits applied: what to draw, and how it sounds."""
+"""A score with the page's choices and edits applied, and what the page draws of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Literal
 
-import numpy as np
 from pydantic import BaseModel
 
 from bass_synth import BassSynthError, Performance, Score, Voice, read_score
-from bass_synth.audio.levels import mix_into
-from bass_synth.audio.mel import RATE_HZ
 from bass_synth.score.choosing import instrument_name
 from bass_synth.score.limits import MAX_BARS, check_count
 from bass_synth.score.listing import score_json
@@ -18,11 +15,6 @@ from bass_synth.score.tab_json import Techniques, parse_object
 from bass_synth.score.text import blaming
 from bass_synth.studio.messages import for_the_page
 from bass_synth.studio.store import Store, StoredFile
-
-TILE_SAMPLES = 8 * RATE_HZ
-
-_CONTEXT_S = 10.0
-"""Notes further apart than this have no bearing on each other's sound."""
 
 
 class Choices(BaseModel, extra="forbid"):
@@ -102,20 +94,3 @@ def describe(take: Take) -> dict[str, Any]:
         "duration": take.performance.duration_s,
         "warnings": take.warnings,
     }
-
-
-def tile(voice: Voice, performance: Performance, number: int) -> np.ndarray:
-    """One stretch of the whole render at the voice's own rate, made from the notes around it alone."""
-    first = number * TILE_SAMPLES
-    from_s, to_s = first / RATE_HZ, (first + TILE_SAMPLES) / RATE_HZ
-    # A note that rings into the tile takes its sound from the notes around its pluck.
-    from_s = min([from_s, *(note.start_s for note in performance.notes if note.end_s > from_s - 1)])
-    near = [note for note in performance.notes if from_s - _CONTEXT_S < note.end_s and note.start_s < to_s + _CONTEXT_S]
-    samples = np.zeros(TILE_SAMPLES, np.float32)
-    done = 0
-    for block in voice.stream(replace(performance, notes=near), sample_rate_hz=RATE_HZ):
-        mix_into(samples, block, done - first)
-        done += len(block)
-        if done >= first + TILE_SAMPLES:
-            break
-    return samples

@@ -11,7 +11,7 @@ from bass_synth.errors import BassSynthError, needs_extra
 
 def command(
     score: Annotated[
-        Path | None, typer.Argument(metavar="[SCORE]", help="A MIDI, Guitar Pro or MusicXML file to start with.")
+        Path | None, typer.Argument(metavar="SCORE", help="A MIDI, Guitar Pro or MusicXML file to start with.")
     ] = None,
     techniques: options.TechniquesOption = None,
     track: options.TrackOption = None,

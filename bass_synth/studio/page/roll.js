@@ -122,7 +122,7 @@ export class Roll {
   #measure() {
     byId("sheet").style.width = `${Math.floor(this.xOf(this.#lengthS) + MARGIN_PX)}px`;
     ({ scrollLeft: this.left, clientWidth: this.width, clientHeight: this.height } = this.scroller);
-    this.waveTop = Math.round(this.height - LABELS_PX - clamp(this.height * 0.22, 64, 160));
+    this.waveTop = Math.round(this.height - LABELS_PX - clamp(this.height * 0.27, 64, 200));
     this.rowPx = Math.min(TALLEST_ROW_PX, (this.waveTop - RULER_PX) / this.rows.size);
   }
 

@@ -20,6 +20,7 @@ const selector = new Selector(roll, { onSelect, onSeek: (seconds) => transport.s
 const showTechniques = buildPalette(apply);
 let isBefore = false;
 let shownPart = null;
+let shownWarnings = "";
 
 export const pause = () => transport.pause();
 
@@ -62,7 +63,7 @@ export function onKey(key, modifiers) {
 
 async function apply(technique) {
   const indexes = [...roll.selected];
-  if (!indexes.length) return notify("Select some notes first: click one, or press → or Ctrl+A.", "error");
+  if (!indexes.length) return notify("Select some notes first: click one, or press → or Ctrl+A.");
   const part = shownPart;
   await previewAfter(session.change((state) => {
     if (part !== shownPart) return state;
@@ -121,11 +122,14 @@ function showSide(before) {
   if (isNewPart) transport.pause();
   roll.show(before ? session.before : after, before ? {} : workOf(state).edits, { isNewPart });
   showSelection();
+  if (isNewPart || String(after.warnings) !== shownWarnings) {
+    shownWarnings = String(after.warnings);
+    clearNotices();
+    for (const warning of after.warnings) notify(warning, "warning");
+  }
   if (!isNewPart) return;
   transport.setLoop(null);
   transport.seek(after.bars[after.notes[0].bar - 1].start);
-  clearNotices();
-  for (const warning of after.warnings) notify(warning, "warning");
   if (document.activeElement !== byId("track")) roll.scroller.focus({ preventScroll: true });
 }
 

@@ -50,8 +50,10 @@ export class Session {
     return this.#at < this.#steps.length - 1;
   }
 
+  /** Also in songs that were open earlier, which Undo can still reach. */
   get hasUnsavedEdits() {
-    return Object.values(this.state?.work ?? {}).some((work) => Object.keys(work.edits).length && !this.#savedWork.has(work));
+    const latest = new Map(this.#steps.slice(0, this.#at + 1).map((state) => [state.score.key, Object.values(state.work)]));
+    return [...latest.values()].flat().some((work) => Object.keys(work.edits).length && !this.#savedWork.has(work));
   }
 
   markSaved() {
