@@ -1,0 +1,166 @@
+import io
+import json
+import os
+import signal
+import socket
+from dataclasses import replace
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
+import numpy as np
+import pytest
+import soundfile
+from fastapi.testclient import TestClient
+
+from bass_synth import Attack, BassSynthError, Note, Score, Voice, read_score
+from bass_synth.audio.mel import RATE_HZ
+from bass_synth.studio.app import create_app
+from bass_synth.studio.humming import HUM_LINE
+from bass_synth.studio.store import Store
+from bass_synth.studio.tiles import TILE_SAMPLES, tile
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    return TestClient(create_app(tmp_path_factory.mktemp("store")), base_url="http://127.0.0.1:8741")
+
+
+def upload(client, name, data):
+    return client.post("/api/files", params={"name": name}, content=data).json()["key"]
+
+
+def test_tiles_join_into_the_whole_render(songs):
+    groove = read_score(songs / "groove.mid", techniques=songs / "groove.json")
+    later = [replace(note, start_s=note.start_s + 21, end_s=note.end_s + 21) for note in groove.notes]
+    trill = [Note(40 + step, 41 + step, 40 + step % 2, attack=Attack.HAMMER_ON) for step in range(26)]
+    voice = Voice.load()
+    performance = voice.perform(Score([*groove.notes, Note(19, 33, 52, let_ring=True), *later, *trill]))
+    whole = voice.render(performance, sample_rate_hz=RATE_HZ)
+    joined = np.concatenate([tile(voice, performance, number) for number in range(len(whole) // TILE_SAMPLES + 1)])
+    assert abs(whole).max() > 0.05
+    np.testing.assert_allclose(joined[: len(whole)], whole, atol=1e-4)
+    assert not joined[len(whole) :].any()
+    assert not tile(voice, performance, 1000).any()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_exported_techniques_keep_what_was_typed(client, songs, encoding):
+    typed = {"Comment": "é", " Default": {"attack": "Slap"}, "NOTES": [{"bar": 1, "velocity": 40, "bend": 1}]}
+    choices = {
+        "score": upload(client, "groove.mid", (songs / "groove.mid").read_bytes()),
+        "techniques": upload(client, "typed.json", json.dumps(typed, ensure_ascii=False).encode(encoding)),
+        "edits": {"1": {"attack": "pick", "vibrato": True}},
+    }
+    exported = client.post("/api/export?kind=techniques", json=choices).json()
+    first, second = read_score(songs / "groove.mid", techniques=exported).notes[:2]
+    assert exported["comment"] == "é"
+    assert (first.attack, first.velocity, first.vibrato) == ("thump", 40, None)
+    assert (second.attack, second.velocity, second.vibrato.cents, second.bend) == ("pick", 40, 30, first.bend)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"edits": {"-1": {}}}, "no note -1"),
+        ({"edits": {"999": {}}}, "no note 999"),
+        ({"edits": {"0": {"attack": "bow"}}}, "unknown attack"),
+        ({"edits": 3}, "reload"),
+        ({"bass": "tuba"}, "no bass"),
+        ({"track": 9}, "groove.mid: has no part"),
+        ({"style": "polka"}, "unknown style"),
+    ],
+)
+def test_bad_choices_are_explained(client, songs, changes, words):
+    key = upload(client, "groove.mid", (songs / "groove.mid").read_bytes())
+    response = client.post("/api/take", json={"score": key} | changes)
+    assert response.is_client_error
+    assert words in response.json()["error"]
+
+
+def test_messages_name_the_users_file_and_no_flag(client, songs):
+    score = upload(client, "groove.mid", (songs / "groove.mid").read_bytes())
+    tab = upload(client, "mine.json", b'{"notes": [{"bar": 99, "attack": "pick"}]}')
+    error = client.post("/api/take", json={"score": score, "techniques": tab}).json()["error"]
+    assert error == 'mine.json: the entry {"bar": 99, "attack": "pick"} matches no note'
+
+
+def test_no_request_names_a_path(client, songs, tmp_path):
+    path = songs.absolute() / "groove.mid"
+    assert "no longer has" in client.post("/api/take", json={"score": str(path)}).json()["error"]
+    assert "no longer has" in client.post("/api/transfer", json={"recording": str(path)}).json()["error"]
+    for route in ("/..%2Fapp.py", f"/{path}", f"/api/files/{path}", "/docs", "/openapi.json"):
+        assert client.get("http://127.0.0.1:8741" + route).status_code == 404
+    key = upload(client, str(tmp_path / "written"), b"data")
+    assert client.get(f"/api/files/{key}").content == b"data"
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"Host": "localhost:9000", "Origin": "http://localhost:9000"}, 200),
+        ({"Host": "studio.example:8741"}, 403),
+        ({"Host": "127.0.0.1.example"}, 403),
+        ({"Origin": "http://studio.example"}, 403),
+        ({"Origin": "http://127.0.0.1:9000"}, 403),
+        ({"Origin": "null"}, 403),
+        ({"Sec-Fetch-Site": "cross-site"}, 403),
+        ({"Sec-Fetch-Site": "same-site"}, 403),
+        ({"Content-Length": str(2**27 + 1)}, 413),
+        ({"Transfer-Encoding": "chunked"}, 411),
+    ],
+)
+def test_guard(client, headers, status):
+    response = client.post("/api/files?name=a", content=b"a", headers=headers)
+    assert response.status_code == status
+    assert "default-src 'self'" in response.headers["Content-Security-Policy"]
+
+
+def test_full_store_drops_the_longest_unused(tmp_path):
+    store = Store(tmp_path, room_bytes=30)
+    kept, used, unused = store.add("a", b"a" * 10, keep=True), store.add("b", b"b" * 10), store.add("c", b"c" * 10)
+    store.get(used.key)
+    newest = store.add("d", b"d" * 10)
+    assert set(tmp_path.iterdir()) == {kept.path, used.path, newest.path}
+    with pytest.raises(BassSynthError, match="open it again"):
+        store.get(unused.key)
+
+
+def test_example_hum_is_heard_as_written(client):
+    hum = client.get("/api/start").json()["hum"]["key"]
+    made = client.post("/api/transfer", json={"recording": hum, "octave": -2}).json()
+    assert [note["pitch"] for note in made["notes"]] == [pitch - 24 for _, _, pitch in HUM_LINE]
+
+
+@pytest.mark.parametrize(("seconds", "words"), [(1, "the audio is silent"), (601, "lasts longer than")])
+def test_unusable_recordings_are_explained(client, seconds, words):
+    soundfile.write(file := io.BytesIO(), np.zeros(1000 * seconds), 1000, format="FLAC")
+    response = client.post("/api/transfer", json={"recording": upload(client, "take.flac", file.getvalue())})
+    assert response.json()["error"].startswith(f"take.flac: {words}")
+
+
+def test_ctrl_c_leaves_nothing_behind(studio, songs, tmp_path):
+    with studio(songs / "groove.mid", env=os.environ | {"TMPDIR": str(tmp_path)}) as (process, address):
+        assert urlsplit(address).hostname == "127.0.0.1"
+        connection = HTTPConnection(urlsplit(address).netloc)
+        connection.request("GET", "/api/start")
+        assert json.load(connection.getresponse())["opened"]["score"]["name"] == "groove.mid"
+        assert list(tmp_path.glob("bass-synth-*"))
+        process.send_signal(signal.SIGINT)
+        assert process.stderr.read() == ""
+        assert process.wait() == 0
+        connection.close()
+    assert not list(tmp_path.glob("bass-synth-*"))
+
+
+def test_bad_arguments_get_one_line(cli, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        for words, cause in [
+            (["--port", taken.getsockname()[1]], "is in use"),
+            (["--port", 0, tmp_path / "lost.mid"], "lost.mid: cannot be read"),
+            (["--track", 2], "need a score"),
+        ]:
+            done = cli("studio", "--no-browser", *words)
+            assert done.returncode == 1
+            assert cause in done.stderr
+            assert done.stderr.count("\n") == 1
