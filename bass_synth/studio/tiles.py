@@ -12,8 +12,8 @@ from bass_synth.audio.mel import RATE_HZ
 
 TILE_SAMPLES = 8 * RATE_HZ
 
-_CONTEXT_S = 10.0
-"""A voice whose synthesis window is longer than this may preview a little differently from how it renders."""
+_CONTEXT_S = 11.0
+"""Longer than the longest synthesis window in a recipe, the paper's 1000 frames."""
 _NEIGHBOURS = 3
 
 
