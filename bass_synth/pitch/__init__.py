@@ -1,0 +1,1 @@
+"""Tools that start from audio: tone transfer, vibrato and intonation."""

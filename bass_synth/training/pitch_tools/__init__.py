@@ -1,0 +1,1 @@
+"""Training the small models behind `transfer`, `vibrato` and `tune`."""
