@@ -40,10 +40,10 @@ def note_errors(data: Path, voice: Voice, basses: list[str]) -> dict[str, np.nda
     with progress("playing the held-out notes", len(held_out)) as report:
         for number, take in enumerate(held_out):
             report(number)
-            real, twin = (
-                excerpt(recorded_sound(folder, t, _LEAD), 0, _COMPARED) for t in (take, learned[_note_of(take)])
+            real, twin = real_sound(folder, take), real_sound(folder, learned[_note_of(take)])
+            errors.setdefault(take.bass, []).append(
+                [_errors(sound, real) for sound in (played_sound(voice, take), twin)]
             )
-            errors.setdefault(take.bass, []).append([_errors(sound, real) for sound in (_played(voice, take), twin)])
     return {bass: np.array(errors[bass]) for bass in basses if bass in errors}
 
 
@@ -60,7 +60,13 @@ def _note_of(take: Take) -> tuple[object, ...]:
     return take.bass, take.kind, take.attack, take.sustain, take.pitch, take.velocity
 
 
-def _played(voice: Voice, take: Take) -> np.ndarray:
+def real_sound(folder: Path, take: Take) -> np.ndarray:
+    """From 20 ms before the pluck to 0.7 s after it."""
+    return excerpt(recorded_sound(folder, take, _LEAD), 0, _COMPARED)
+
+
+def played_sound(voice: Voice, take: Take) -> np.ndarray:
+    """The same stretch of the take's note, as the voice plays it."""
     try:
         note = Note(_PLUCK_S, _END_S, take.pitch, take.velocity, Attack(take.attack), Sustain(take.sustain))
     except ValueError as error:

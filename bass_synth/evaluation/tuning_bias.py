@@ -36,6 +36,8 @@ class Tunings(NamedTuple):
     targets: np.ndarray
     estimates: dict[str, np.ndarray]
     """Of the input, and of what each vocoder made of it."""
+    own_targets: dict[str, np.ndarray]
+    """For each of those, its estimate before the shift plus the shift. An offset at all tunings is no error here."""
 
 
 def griffin_lim(passage: Passage) -> np.ndarray:
@@ -71,18 +73,19 @@ def measure_tunings(passages: Sequence[Passage], vocoders: Mapping[str, Vocoder]
     count = _SHIFTS * len(passages)
     goals = np.random.default_rng(0).permutation(100 * (np.arange(count) + 0.5) / count - 50)
     chains: dict[str, Vocoder] = {"Input": lambda passage: passage.audio, **vocoders}
-    targets: list[np.ndarray] = []
+    targets: dict[str, list[np.ndarray]] = {name: [] for name in chains}
     estimates: dict[str, list[np.ndarray]] = {name: [] for name in chains}
     with progress("vocoding", count) as report:
         for passage, own_goals in zip(passages, goals.reshape(-1, _SHIFTS), strict=True):
-            original = _estimated(passage.audio)
-            for cents in wrapped(own_goals - original[0]).tolist():
-                report(len(targets))
-                targets.append(wrapped(original + cents))
+            before = {name: _estimated(chain(passage)) for name, chain in chains.items()}
+            for cents in wrapped(own_goals - before["Input"][0]).tolist():
+                report(len(targets["Input"]))
                 trial = shifted(passage, cents)
                 for name, chain in chains.items():
+                    targets[name].append(wrapped(before[name] + cents))
                     estimates[name].append(_estimated(chain(trial)))
-    return Tunings(np.array(targets), {name: np.array(values) for name, values in estimates.items()})
+    found, own_targets = ({name: np.array(rows) for name, rows in lists.items()} for lists in (estimates, targets))
+    return Tunings(own_targets["Input"], found, own_targets)
 
 
 def _estimated(audio: np.ndarray) -> np.ndarray:
@@ -90,12 +93,20 @@ def _estimated(audio: np.ndarray) -> np.ndarray:
 
 
 def tuning_table(tunings: Tunings) -> str:
-    measures = {"difference": mean_circular_difference, "Wasserstein": circular_wasserstein}
     rows = [
-        [name, *(value for measure in measures.values() for value in map(measure, tunings.targets.T, estimates.T))]
+        [
+            name,
+            estimator,
+            mean_circular_difference(targets, column),
+            circular_wasserstein(targets, column),
+            mean_circular_difference(own_targets, column),
+        ]
         for name, estimates in tunings.estimates.items()
+        for estimator, targets, own_targets, column in zip(
+            ESTIMATORS, tunings.targets.T, tunings.own_targets[name].T, estimates.T, strict=True
+        )
     ]
-    return table(["Cents", *(f"{estimator} {measure}" for measure in measures for estimator in ESTIMATORS)], rows)
+    return table(["Sound", "Estimator", "Difference, cents", "Wasserstein, cents", "Tracking error, cents"], rows)
 
 
 def plot_tunings(tunings: Tunings, path: Path) -> None:

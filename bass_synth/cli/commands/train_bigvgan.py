@@ -36,7 +36,7 @@ def command(
     Example:
       bass-synth train-bigvgan recordings/ -o my-voice --mels predicted
     """
-    with needs_extra("bigvgan"):
+    with needs_extra("bigvgan,train"):
         from bass_synth.training.bigvgan.job import train_bigvgan
         from bass_synth.training.bigvgan.recipe import read_bigvgan_recipe
 
