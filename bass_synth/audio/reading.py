@@ -43,9 +43,14 @@ def read_channels(path: Path) -> tuple[np.ndarray, int]:
         ) from error
     if not blocks:
         raise BassSynthError(f"{path}: holds no sound; export it again")
-    channels = np.concatenate(blocks)
-    if not np.isfinite(channels).all():
+    if not all(np.isfinite(block).all() for block in blocks):
         raise BassSynthError(f"{path}: holds samples that are not numbers; export it again")
+    stop = sum(map(len, blocks))
+    channels = np.empty((stop, blocks[0].shape[1]), np.float32)
+    while blocks:  # each block is let go once copied, so a long take is never in memory twice
+        block = blocks.pop()
+        channels[stop - len(block) : stop] = block
+        stop -= len(block)
     return channels, rate_hz
 
 

@@ -8,13 +8,14 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import soundfile
 import soxr
 
-from alignment import PRESETS, RATE_HZ
+from alignment import PRESETS, RATE_HZ, Settings
 from bass_synth.errors import BassSynthError
 from bass_synth.evaluation.alignment_trials import Trial, boundaries, without_bar
 from bass_synth.files import write_text
@@ -24,6 +25,7 @@ from bass_synth.recordings.method import Reference
 from bass_synth.recordings.placing import align_take
 from bass_synth.recordings.store import write_midi
 from bass_synth.score.entries import techniques_text
+from bass_synth.score.notes import Score
 from bass_synth.score.playing import played_notes
 from bass_synth.score.techniques import ATTACK_SYMBOLS
 
@@ -44,6 +46,7 @@ _LIBROSA_HOP = 256
 
 def accuracy_table(trials: Sequence[Trial], reference: Reference) -> Iterator[str]:
     """Markdown: for each kind of boundary, the median error and the shares within 10, 20 and 50 ms."""
+    reference = _remembering(reference)
     errors: dict[str, list[np.ndarray]] = {name: [] for name in _METHODS}
     with progress("Aligning", len(trials)) as report:
         for done, trial in enumerate(trials):
@@ -62,7 +65,8 @@ def accuracy_table(trials: Sequence[Trial], reference: Reference) -> Iterator[st
         yield _row(name, *(_spread(np.concatenate(parts)[known[:, column], column]) for column in columns))
 
 
-def doubts_table(trials: Sequence[Trial], reference: Reference) -> Iterator[str]:
+def doubts_table(trials: Sequence[Trial], reference: Reference, settings: Settings) -> Iterator[str]:
+    reference = _remembering(reference)
     cases = {
         "With its own score": trials,
         "With another line's score": [
@@ -77,7 +81,7 @@ def doubts_table(trials: Sequence[Trial], reference: Reference) -> Iterator[str]
         with progress(name, len(takes)) as report:
             for done, trial in enumerate(takes):
                 report(done)
-                flagged += bool(align_take(trial.audio, trial.score, reference, _DEFAULT).doubts)
+                flagged += bool(align_take(trial.audio, trial.score, reference, settings).doubts)
         yield _row(name, f"{flagged} of {len(takes)}")
 
 
@@ -107,6 +111,12 @@ def cost_table(trials: Sequence[Trial], options: Sequence[str]) -> Iterator[str]
             f"{peak_gb:.2f} GB",
             _spread(1000 * np.abs(plucks_s - trial.truth[:, 0])),
         )
+
+
+def _remembering(reference: Reference) -> Reference:
+    """Every score is aligned to many times. These scores are their notes and nothing else."""
+    play = cache(lambda notes: reference(Score(notes)))
+    return lambda score: play(tuple(score.notes))
 
 
 def _row(*cells: str) -> str:

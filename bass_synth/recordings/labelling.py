@@ -2,8 +2,10 @@
 
 import logging
 import signal
-from collections.abc import Generator
-from contextlib import closing
+import threading
+import time
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from logging.handlers import BufferingHandler
 from pathlib import Path
@@ -29,6 +31,7 @@ from bass_synth.score.text import blaming
 
 log = logging.getLogger(__name__)
 
+_TICK_S = 0.5
 _MOST_JOBS = 8  # each may need a gigabyte for a long take
 
 
@@ -80,9 +83,8 @@ def label_folder(
     if waiting:
         method.reference()
     store.make_folder(output)
-    with progress("Aligning", len(waiting)) as report, closing(_outcomes(list(waiting), method, jobs)) as outcomes:
-        report(0)
-        for done, (pair, result, messages) in enumerate(outcomes, start=1):
+    with _ticking(len(waiting)) as finished, closing(_outcomes(list(waiting), method, jobs)) as outcomes:
+        for pair, result, messages in outcomes:
             for level, message in messages:
                 log.log(level, "%s", message)
             try:
@@ -92,7 +94,7 @@ def label_folder(
                 store.save_take(stem, result, audio=pair.audio, sources=waiting[pair], method=described, force=force)
             except BassSynthError as error:
                 summary.failures[pair.name] = str(error)
-            report(done, f"{done} of {len(waiting)} takes")
+            finished.append(pair)
 
     for name in (pair.name for pair in pairs if pair.name not in summary.failures):
         try:
@@ -102,6 +104,27 @@ def label_folder(
             summary.skipped.discard(name)
     write_report(summary.report, summary.takes, summary.failures)
     return summary
+
+
+@contextmanager
+def _ticking(total: int) -> Iterator[list[Pair]]:
+    """Show how many takes are in the yielded list, with a clock that runs on through a long one."""
+    finished: list[Pair] = []
+    over, began = threading.Event(), time.monotonic()
+    with progress("Aligning", total) as report:
+
+        def tick() -> None:
+            report(0)
+            while not over.wait(_TICK_S):
+                report(len(finished), f"({len(finished)} of {total} done in {time.monotonic() - began:.0f} s)")
+
+        ticker = threading.Thread(target=tick, daemon=True)
+        ticker.start()
+        try:
+            yield finished
+        finally:
+            over.set()
+            ticker.join()
 
 
 def _sources_digest(pair: Pair) -> str:

@@ -20,6 +20,9 @@ def command(
     doubts: Annotated[
         bool, typer.Option("--doubts", help="Instead, count the right and wrong pairings that are flagged.")
     ] = False,
+    rounds: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="With --doubts: rounds of timbre conversion.")
+    ] = None,
     minutes: Annotated[
         list[float] | None,
         typer.Option(min=0.1, max=120, metavar="N", help="Instead, measure the cost of a take this long. Repeatable."),
@@ -41,6 +44,8 @@ def command(
         from bass_synth.recordings.method import Method
         from bass_synth.synthesis.voice import Voice
 
+    if rounds is not None and not doubts:
+        raise BassSynthError("--rounds goes with --doubts; the other tables set their own")
     if notes is None and (minutes or lines is None):
         raise BassSynthError("there is nothing to measure on; give --notes" + ("" if minutes else ", --lines or both"))
     sets = {} if lines is None else {"Real lines": list(line_trials(lines))}
@@ -57,6 +62,8 @@ def command(
         sets["Composed phrases"] = [
             composed_trial(library, bass, seed, _PHRASE_S) for seed, bass in enumerate(basses * _PHRASES_PER_BASS)
         ]
-    table = doubts_table if doubts else accuracy_table
+    method = Method(voice=voice, rounds=rounds)
+    reference = method.reference()
     for title, trials in sets.items():
-        print(f"{title}\n", *table(trials, Method(voice=voice).reference()), "", sep="\n", flush=True)
+        table = doubts_table(trials, reference, method.settings) if doubts else accuracy_table(trials, reference)
+        print(f"{title}\n", *table, "", sep="\n", flush=True)
