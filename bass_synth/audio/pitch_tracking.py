@@ -59,7 +59,7 @@ def to_pitch(hertz: np.ndarray) -> np.ndarray:
 
 def blur_s(pitch: float) -> float:
     """The standard deviation in time of the window that a pitch is measured through: about half a period."""
-    return 0.463 / float(to_hz(np.float64(pitch)))
+    return 0.463 / float(to_hz(np.array(pitch)))
 
 
 def track_pitch(audio: np.ndarray, rate_hz: int) -> PitchTrack:

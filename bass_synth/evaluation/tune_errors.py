@@ -17,7 +17,7 @@ from bass_synth.pitch.band_songs import BACKING_RATE, BandSong
 from bass_synth.pitch.tuning import tune
 from bass_synth.score.played import PlayedNote, pitch_hz
 
-CASES = ("detuned", "snapped", "tuned", "in tune, then tuned")
+CASES = ("detuned", "snapped", "tuned", "played in tune", "the same, tuned")
 _REACH_CENTS = 230
 _FFT = 1 << 15
 
@@ -39,17 +39,17 @@ def cents_between(audio: np.ndarray, reference: np.ndarray, note: PlayedNote) ->
     return float(likeness.argmax() - _REACH_CENTS)
 
 
-def _cents_off(audio: np.ndarray, note: PlayedNote) -> float:
+def _cents_off(audio: np.ndarray, note: PlayedNote, tuning_cents: float = 0.0) -> float:
     """Where a note's first four partials are strongest."""
     cents = np.arange(-120.0, 121.0)
     partials = 1200 * np.log2(np.arange(1, 5))[:, None]
-    return float(cents[(_spectrum(audio, note, cents + partials) ** 2).sum(axis=0).argmax()])
+    return float(cents[(_spectrum(audio, note, cents + tuning_cents + partials) ** 2).sum(axis=0).argmax()])
 
 
 def song_errors(
     song: BandSong, backing: np.ndarray, play: Player, *, seconds: float, random: np.random.Generator
 ) -> np.ndarray:
-    """(cases, notes): cents between each note of the output and the same note played in tune.
+    """(cases, notes): cents between each note as it sounds and its written pitch on the band's tuning.
 
     The band is up to 50 cents off A = 440 Hz, and snapping is told its tuning. Notes that the tool misses count too.
     """
@@ -66,14 +66,18 @@ def song_errors(
         bent = [replace(note, bend_cents=((0.0, band_cents + off),)) for note, off in zip(notes, cents, strict=True)]
         return soxr.resample(*play(bent), BACKING_RATE)
 
-    in_tune, detuned = take(np.zeros(len(notes))), take(random.uniform(-100, 100, len(notes)))
+    in_tune = take(np.zeros(len(notes)))
+    # A hard pluck starts sharp, so a short note can sound sharp though it is fretted in tune.
+    sharp = np.array([_cents_off(in_tune, note, band_cents) for note in notes])
+    detuned = take(random.uniform(-100, 100, len(notes)) - sharp)
     outputs = [
         detuned,
         tune(detuned, BACKING_RATE, a4_hz=440 * speed).audio,
         tune(detuned, BACKING_RATE, backing=band).audio,
+        in_tune,
         tune(in_tune, BACKING_RATE, backing=band).audio,
     ]
-    return np.array([[cents_between(audio, in_tune, note) for note in notes] for audio in outputs])
+    return sharp + np.array([[cents_between(audio, in_tune, note) for note in notes] for audio in outputs])
 
 
 def held_out_players(folder: Path) -> list[Player]:

@@ -46,7 +46,7 @@ def semitone_peaks(sound: np.ndarray, tuning: float) -> np.ndarray:
     tapers = np.cos(np.pi * np.clip(turns / _CYCLES, -0.5, 0.5)) ** 2
     kernels = (tapers / tapers.sum(axis=0) * np.exp(2j * np.pi * turns)).astype(np.complex64)
     frames = len(sound) // HOP + 1
-    octaves = []
+    octaves: list[np.ndarray] = []
     for down in range(OCTAVES):
         windows = sliding_window_view(np.pad(sound, (_KERNEL // 2, _KERNEL)), _KERNEL)[:: HOP >> down][:frames]
         octaves.insert(0, np.abs(windows @ kernels))

@@ -45,15 +45,20 @@ def as_samples(audio: np.ndarray, rate_hz: int) -> np.ndarray:
     return audio.astype(np.float32, copy=False)
 
 
+def mono(audio: np.ndarray, rate_hz: int) -> np.ndarray:
+    return audio if audio.ndim == 1 else _to_mono(audio, rate_hz)
+
+
 def mono_at(audio: np.ndarray, rate_hz: int, new_rate_hz: int) -> np.ndarray:
     """One channel at another rate, without any offset from zero."""
     sound = soxr.resample(audio - audio.mean(axis=0, dtype=float).astype(np.float32), rate_hz, new_rate_hz)
-    return sound if sound.ndim == 1 else _to_mono(sound, new_rate_hz)
+    return mono(sound, new_rate_hz)
 
 
 def listen(audio: np.ndarray, rate_hz: int) -> Heard:
     """Raises BassSynthError for silence, noise and chords."""
     sound = mono_at(as_samples(audio, rate_hz), rate_hz, ANALYSIS_RATE_HZ)
+    sound = sound[: int(len(audio) * ANALYSIS_RATE_HZ // rate_hz)]  # rounded up, a note could outlast the take
     track = track_pitch(sound, ANALYSIS_RATE_HZ)
     if track.level_db.max() < _SILENT_DB:
         raise BassSynthError("the audio is silent; check the recording's input and level")

@@ -35,7 +35,7 @@ def shift_pitch(audio: np.ndarray, rate_hz: int, bends: Iterable[Bend]) -> np.nd
     shifted = audio.copy()
     source, target = audio.reshape(len(audio), -1), shifted.reshape(len(audio), -1)
     for bend in bends:
-        grid_s = np.linspace(*bend.times_s[[0, -1]], max(round(np.ptp(bend.times_s) / _GRID_S), 2))
+        grid_s = np.linspace(bend.times_s[0], bend.times_s[-1], max(round(np.ptp(bend.times_s) / _GRID_S), 2))
         excess = 2 ** (np.interp(grid_s, bend.times_s, bend.cents) / 1200) - 1
         drift_s = np.append(0, np.cumsum((excess[1:] + excess[:-1]) / 2 * np.diff(grid_s)))
         splices_s, jumps_s = _splices(grid_s, drift_s, 1 / to_hz(np.interp(grid_s, bend.times_s, bend.pitch)))

@@ -9,7 +9,7 @@ import soxr
 from bass_synth.audio.levels import excerpt, gain, mix_into
 from bass_synth.audio.mel import RATE_HZ
 from bass_synth.errors import BassSynthError
-from bass_synth.pitch.listening import Heard, as_samples, listen, mono_at
+from bass_synth.pitch.listening import Heard, as_samples, listen, mono
 from bass_synth.pitch.networks import PitchNetwork
 from bass_synth.pitch.notes import HeardNote, contour, slurs
 from bass_synth.pitch.transfer_voice import Gesture, knot_times_s, play_gesture
@@ -71,9 +71,10 @@ def transfer(
     if reverb:
         bass += reverb * _room(bass)
     sound = excerpt(soxr.resample(bass, RATE_HZ, rate_hz), 0, len(audio))
+    del bass  # a long take's copies add up
     if mix < 1:
         sound *= mix
-        sound += (1 - mix) * mono_at(audio, rate_hz, rate_hz)
+        sound += (1 - mix) * mono(audio, rate_hz)
     sound /= max(sound.max() / _LOUDEST_PEAK, -sound.min() / _LOUDEST_PEAK, 1)
     return TransferredTake(sound, _written_notes(heard.notes, octave, firm_db), octave)
 

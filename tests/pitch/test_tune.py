@@ -71,3 +71,9 @@ def test_a_useless_backing_is_refused(string, backing):
 def test_constant_q_peaks_on_the_semitone(string, pitch):
     tone = string(pitch, 2.0, cents=30, rate=constant_q.RATE_HZ, partials=(1,), decay=0)
     assert constant_q.semitone_peaks(tone, 0.3)[30].argmax() == pitch - constant_q.LOWEST_PITCH
+
+
+def test_a_short_note_that_falls_through_its_pitch_is_hardly_moved(string, line):
+    falling = string(38, 0.1, cents=lambda t: 60 - 1800 * t)
+    middle = tune(line(string(33, 0.4), falling, string(40, 0.4)), RATE).corrections[1]
+    assert middle.error_cents < -15 and abs(middle.shift_cents) < 5

@@ -43,7 +43,7 @@ def transfer_job(recipe: TransferRecipe, data: Path, random: np.random.Generator
     takes = library.takes(recipe.bass, "note", "finger", "sustain")
     if len(takes) < 2:
         raise BassSynthError(f"{library.folder}: has too few fingered notes of {recipe.bass!r}; name another bass")
-    notes = []
+    notes: list[_Note] = []
     with progress("analysing notes", len(takes)) as report:
         for take in takes:
             report(len(notes))
