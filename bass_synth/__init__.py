@@ -11,6 +11,10 @@ from typing import TYPE_CHECKING, Any
 from bass_synth.errors import BassSynthError
 
 if TYPE_CHECKING:
+    from bass_synth.pitch.transfer import transfer
+    from bass_synth.pitch.tuning import tune
+    from bass_synth.pitch.vibrato import shape_vibrato
+    from bass_synth.pitch.vibrato_style import with_natural_vibrato
     from bass_synth.score.notes import Note, Score, Slide, SlideIn, Vibrato
     from bass_synth.score.played import PlayedNote
     from bass_synth.score.reading import read_score
@@ -31,6 +35,10 @@ __all__ = [
     "Vibrato",
     "Voice",
     "read_score",
+    "shape_vibrato",
+    "transfer",
+    "tune",
+    "with_natural_vibrato",
 ]
 
 # Imported on first use, so that the command line starts at once.
@@ -46,6 +54,10 @@ _HOMES = {
     "Vibrato": "score.notes",
     "Voice": "synthesis.voice",
     "read_score": "score.reading",
+    "shape_vibrato": "pitch.vibrato",
+    "transfer": "pitch.transfer",
+    "tune": "pitch.tuning",
+    "with_natural_vibrato": "pitch.vibrato_style",
 }
 
 

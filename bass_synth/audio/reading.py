@@ -57,13 +57,13 @@ def read_channels(path: Path) -> tuple[np.ndarray, int]:
 def read_audio(path: Path, *, rate_hz: int | None = None) -> tuple[np.ndarray, int]:
     """Mono float32 samples and their rate, which is the file's own unless `rate_hz` asks for another."""
     channels, file_rate_hz = read_channels(path)
-    samples = _to_mono(channels, file_rate_hz)
+    samples = to_mono(channels, file_rate_hz)
     if rate_hz is None or rate_hz == file_rate_hz:
         return samples, file_rate_hz
     return soxr.resample(samples, file_rate_hz, rate_hz), rate_hz
 
 
-def _to_mono(channels: np.ndarray, rate_hz: int) -> np.ndarray:
+def to_mono(channels: np.ndarray, rate_hz: int) -> np.ndarray:
     """The channel with the most low end, averaged with those that carry the same sound.
 
     A plain average would halve a bass on one side, add the other side's click or hiss, and cancel a reversed cable.

@@ -7,7 +7,7 @@ import numpy as np
 import soxr
 
 from bass_synth.audio.pitch_tracking import ANALYSIS_RATE_HZ, FRAME_RATE_HZ, PitchTrack, to_hz, track_pitch
-from bass_synth.audio.reading import _to_mono
+from bass_synth.audio.reading import to_mono
 from bass_synth.audio.warping import read_at
 from bass_synth.errors import BassSynthError
 from bass_synth.pitch import constant_q
@@ -46,7 +46,7 @@ def as_samples(audio: np.ndarray, rate_hz: int) -> np.ndarray:
 
 
 def mono(audio: np.ndarray, rate_hz: int) -> np.ndarray:
-    return audio if audio.ndim == 1 else _to_mono(audio, rate_hz)
+    return audio if audio.ndim == 1 else to_mono(audio, rate_hz)
 
 
 def mono_at(audio: np.ndarray, rate_hz: int, new_rate_hz: int) -> np.ndarray:

@@ -1,4 +1,5 @@
 import logging
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -41,6 +42,9 @@ def command(
     tempo: options.TempoOption = None,
     transpose: options.TransposeOption = 0,
     fretless: options.FretlessOption = False,
+    natural_vibrato: Annotated[
+        bool, typer.Option("--natural-vibrato", help="Give long notes a learned vibrato.")
+    ] = False,
     voice: Annotated[Path | None, typer.Option(metavar="DIR", help="A voice of your own.")] = None,
     bass: Annotated[
         str | None,
@@ -90,6 +94,10 @@ def command(
         if not score.notes:
             raise BassSynthError(f"{path}: has no notes to play{' in those bars' if bars else ''}; see `inspect`")
         performance = player.perform(score, bass=bass, timing=timing.value, fretless=fretless, a4_hz=a4, seed=seed)
+        if natural_vibrato:
+            from bass_synth.pitch.vibrato_style import with_natural_vibrato
+
+            performance = replace(performance, notes=with_natural_vibrato(performance.notes, seed=seed))
         sound = output if output and not into_folder else _new_sound_path(path, output)
         write_outputs(player, performance, sound, sample_rate_hz=sample_rate, labels=labels, plot=plot)
         log.info("wrote %s (%d:%02d)", sound, *divmod(round(performance.duration_s), 60))
