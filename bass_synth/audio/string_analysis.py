@@ -112,6 +112,12 @@ def _buzz_shape(audio: np.ndarray, tuning: Tuning) -> np.ndarray:
     return np.sqrt(power / power.mean())
 
 
+def release_delay_s(audio: np.ndarray) -> float:
+    """From the pluck's label until the sound first reaches a fifth of its peak. What went before must be silent."""
+    size = abs(excerpt(audio, LEAD, round(LONGEST_ATTACK_S * RATE_HZ)))
+    return float(np.argmax(size > 0.2 * size.max()) / RATE_HZ)
+
+
 def attack_length_s(audio: np.ndarray, f0_hz: float) -> float:
     """The attack ends with the first period that the next repeats (correlation 0.9), 15 to 100 ms after the pluck."""
     period = round(RATE_HZ / f0_hz)

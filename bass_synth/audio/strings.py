@@ -34,6 +34,8 @@ class Pluck(NamedTuple):
     """Radians, at the pluck, with which the first `SHAPED_PARTIALS` partials add up to the note's pulse."""
     buzz: np.ndarray
     """The treble's envelope over one period, in `BUZZ_BINS` steps with RMS 1: a string hits the frets once a period."""
+    late_periods: float = 0.0
+    """From the note's first sound to the string's release: a pick may scrape for a while before it lets go."""
 
 
 def partial_frequencies_hz(f0_hz: float, stiffness: float, count: int) -> np.ndarray:

@@ -5,9 +5,9 @@ from torch import Tensor
 
 
 def oscillate(amplitudes: Tensor, phasors: Tensor, table: Tensor) -> Tensor:
-    """(batch, blocks + 1, partials), (batch, blocks, 2, partials) and (batch, 2 * partials, hop) to audio."""
-    weights = torch.stack([amplitudes[:, :-1], amplitudes.diff(dim=1)], dim=1)[:, :, :, None] * phasors[:, None]
-    level, slope = (weights.flatten(3).flatten(1, 2) @ table).chunk(2, dim=1)
+    """Complex (batch, blocks + 1, partials) and (batch, blocks, partials), and (batch, 2 * partials, hop), to audio."""
+    weights = torch.stack([amplitudes[:, :-1], amplitudes.diff(dim=1)], dim=1) * phasors[:, None]
+    level, slope = (torch.view_as_real(weights).flatten(3).flatten(1, 2) @ table).chunk(2, dim=1)
     return _ramped(level, slope)
 
 

@@ -24,13 +24,15 @@ class SpectralLoss(nn.Module):
         scale = (target.square().mean(dim=1, keepdim=True) + 1e-10).rsqrt()
         total = audio.new_zeros(())
         for window, hop, _ in _SCALES:
-            ours, theirs = (self._decibels(sound * scale, window, hop) for sound in (audio, target))
+            # Frames that fell in the same places every time could be fitted while the gaps between them were not.
+            lead = window // 2 + int(torch.randint(hop, ()))
+            ours, theirs = (self._decibels(sound * scale, window, hop, lead) for sound in (audio, target))
             audible = (torch.maximum(ours, theirs).detach() > _FLOOR_DB + 2).float()
             total = total + (((ours - theirs).abs() * audible).sum((1, 2)) / (audible.sum((1, 2)) + 1)).mean()
         return total / len(_SCALES)
 
-    def _decibels(self, audio: Tensor, window: int, hop: int) -> Tensor:
-        frames = nn.functional.pad(audio, (window // 2, window // 2)).unfold(1, window, hop)
+    def _decibels(self, audio: Tensor, window: int, hop: int, lead: int) -> Tensor:
+        frames = nn.functional.pad(audio, (lead, window // 2)).unfold(1, window, hop)
         spectrum = torch.view_as_real(torch.fft.rfft(frames * torch.hann_window(window, device=audio.device)))
         # One product adds the real and imaginary parts and gathers them into bands.
         power = (spectrum.flatten(2).square() @ self.get_buffer(f"bank_{window}")).float()

@@ -9,7 +9,7 @@ from bass_synth.audio.strings import Tuning, partial_frequencies_hz
 from bass_synth.synthesis.knots import OPENING_BANDS_HZ
 
 PARTIALS = 128
-TRIMMED_PARTIALS = 32
+TRIMMED_PARTIALS = 48
 """This many partials have a learned correction of their own, beside that of the envelope."""
 HIGHEST_PARTIAL_HZ = 0.47 * RATE_HZ
 
@@ -42,28 +42,36 @@ def lay_out_partials(tuning: Tuning) -> PartialLayout:
 
 
 def block_table(frequencies_hz: np.ndarray, hop: int) -> np.ndarray:
-    """(2 * partials, hop): each partial's cosine over one block, then each one's negated sine."""
+    """(2 * partials, hop): each partial's cosine over one block, and then its negated sine."""
     steps = (2 * np.pi / RATE_HZ * frequencies_hz).astype(np.float32)
     angles = steps[:, None] * np.arange(hop, dtype=np.float32)
-    table = np.empty((2, len(steps), hop), np.float32)
-    np.cos(angles, out=table[0])
-    np.sin(np.negative(angles, out=angles), out=table[1])
+    table = np.empty((len(steps), 2, hop), np.float32)
+    np.cos(angles, out=table[:, 0])
+    np.sin(np.negative(angles, out=angles), out=table[:, 1])
     return table.reshape(-1, hop)
 
 
 def block_phasors(frequencies_hz: np.ndarray, phases: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """(blocks, 2, partials): cosines and sines of the phases at these distances from the pluck."""
+    """(blocks, partials): the phases at these distances from the pluck, as complex numbers of size 1."""
     turns = samples[:, None] * (frequencies_hz / RATE_HZ) + phases / (2 * np.pi)
-    angles = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
-    return np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    return unit_phasors((turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi))
+
+
+def unit_phasors(angles: np.ndarray) -> np.ndarray:
+    """Many times quicker than the complex exponential."""
+    phasors = np.empty(angles.shape, np.complex64)
+    phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
+    return phasors
 
 
 def oscillate(amplitudes: np.ndarray, phasors: np.ndarray, table: np.ndarray) -> np.ndarray:
-    """Sum the partials, whose (blocks + 1, partials) amplitudes move in straight lines from knot to knot.
+    """Sum the partials, whose (blocks + 1, partials) complex amplitudes move in straight lines from knot to knot.
 
     Each block is one row of a matrix product, so no sine is computed per sample.
     """
     blocks, hop = len(phasors), table.shape[1]
-    weights = np.stack([amplitudes[:-1], amplitudes[1:] - amplitudes[:-1]])[:, :, None] * phasors
-    level, slope = (weights.reshape(2 * blocks, -1) @ table).reshape(2, blocks, hop)
+    weights = np.empty((2, *phasors.shape), np.complex64)
+    np.multiply(amplitudes[:-1], phasors, out=weights[0])
+    np.multiply(amplitudes[1:] - amplitudes[:-1], phasors, out=weights[1])
+    level, slope = (weights.view(np.float32).reshape(2 * blocks, -1) @ table).reshape(2, blocks, hop)
     return (level + slope * (np.arange(hop, dtype=np.float32) / hop)).ravel()

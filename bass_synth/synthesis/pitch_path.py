@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bass_synth.audio.mel import HOP, RATE_HZ
-from bass_synth.audio.strings import GLIDE_S, LEAD
+from bass_synth.audio.strings import GLIDE_S, LEAD, Pluck
 from bass_synth.labels.curves import curve_at
 from bass_synth.labels.spans import Span
 from bass_synth.synthesis.knots import OPENING_BLOCKS
@@ -13,25 +13,29 @@ from bass_synth.synthesis.knots import OPENING_BLOCKS
 _STEP = 32
 _LARGEST_BEND_CENTS = 4800
 _MARGIN = 4
+_LONGEST_SCRAPE_S = 0.004
+"""Whatever more a take has before the string's release is passed over, or its note would be heard late."""
 
 
 class PitchPath:
     """Maps the output's samples to places in the steady sound. Both count from `LEAD` before the pluck."""
 
-    def __init__(self, span: Span, glide_cents: float, tuning_cents: float) -> None:
+    def __init__(self, span: Span, pluck: Pluck, tuning_cents: float) -> None:
         note = span.note
         self.first_sample = math.ceil(note.start_s * RATE_HZ - LEAD)
         self.samples = max(math.ceil(span.stop_s * RATE_HZ) - self.first_sample, LEAD + 1)
         self.offset = self.first_sample - (note.start_s * RATE_HZ - LEAD)
         """The fraction of a sample by which the output's grid is late."""
+        self._skipped_s = max(pluck.late_periods / pluck.tuning.f0_hz - _LONGEST_SCRAPE_S, 0)
+        self._length_s = max(note.end_s - note.start_s, 2 * self._skipped_s)
         self._grid = np.arange(0, self.samples + 2 * _STEP, _STEP, dtype=np.float64)
         seconds = (self._grid + _STEP / 2 - LEAD) / RATE_HZ
-        cents = tuning_cents + glide_cents * np.exp(seconds / -GLIDE_S)
+        cents = tuning_cents + pluck.tuning.glide_cents * np.exp(seconds / -GLIDE_S)
         if note.bend_cents:
             cents += np.clip(curve_at(note.bend_cents, seconds), -_LARGEST_BEND_CENTS, _LARGEST_BEND_CENTS)
         self._speeds = np.exp2(cents / 1200)
         places = _STEP * (np.cumsum(self._speeds) - self._speeds)
-        self._places = places - places[LEAD // _STEP] + LEAD
+        self._places = places - places[LEAD // _STEP] + LEAD + self._skipped_s * RATE_HZ
 
     @property
     def top_speed(self) -> float:
@@ -42,9 +46,14 @@ class PitchPath:
         return float(np.interp(LEAD + seconds * RATE_HZ, self._grid, self._places)) - LEAD
 
     def knots_s(self) -> np.ndarray:
-        """Seconds after the pluck at which each of the steady sound's knots is heard."""
+        """For each of the steady sound's knots, the time after the pluck whose mel it plays.
+
+        That is when it is heard, but for a skipped scrape, which is made up by the note's end.
+        """
         blocks = max(math.ceil((self._places[-1] + _MARGIN) / HOP), OPENING_BLOCKS)
-        return (np.interp(np.arange(blocks + 1) * HOP, self._places, self._grid) - LEAD) / RATE_HZ
+        knots = np.arange(blocks + 1) * HOP
+        heard_s = (np.interp(knots, self._places, self._grid) + np.minimum(knots - self._places[0], 0) - LEAD) / RATE_HZ
+        return heard_s + self._skipped_s * np.clip(1 - heard_s / self._length_s, 0, 1)
 
     def places(self) -> np.ndarray:
         places = self._speeds[:, None] * (np.arange(_STEP) + self.offset)

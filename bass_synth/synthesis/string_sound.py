@@ -23,6 +23,7 @@ class Controls(NamedTuple):
 
     envelope: np.ndarray
     trims: np.ndarray
+    shifts: np.ndarray
     noise: np.ndarray
     opening: np.ndarray
     buzz_depth: float
@@ -41,10 +42,12 @@ def steady_sound(
     hertz, phases = layout.frequencies_hz[:count], all_phases(pluck, count)
     levels = controls.envelope @ layout.from_mel[:, :count] + layout.log_scale[:count]
     levels[:, :TRIMMED_PARTIALS] += controls.trims[:, :count]
-    amplitudes, gains = np.exp(levels), np.exp(controls.noise)
+    amplitudes, gains = np.exp(levels).astype(np.complex64), np.exp(controls.noise)
+    amplitudes[:, :TRIMMED_PARTIALS] *= partials.unit_phasors(controls.shifts[:, :count])
     opening = np.concatenate([controls.opening, np.zeros_like(controls.opening[:1])])
-    fine_amplitudes = TO_OPENING_KNOTS @ amplitudes[: OPENING_BLOCKS + 1]
+    fine_amplitudes = (TO_OPENING_KNOTS @ amplitudes[: OPENING_BLOCKS + 1].view(np.float32)).view(np.complex64)
     fine_amplitudes *= np.exp(opening[:, 0] @ layout.from_opening[:, :count])
+    fine_amplitudes *= partials.unit_phasors(opening[:, 2] @ layout.from_opening[:, :count])
     fine_gains = TO_OPENING_KNOTS @ gains[: OPENING_BLOCKS + 1] * np.exp(opening[:, 1] @ noise.NOISE_FROM_OPENING)
 
     blocks = len(amplitudes) - 1

@@ -47,13 +47,13 @@ class StringVocoder:
         plans, inputs, knots, goal = [], [], 0, _FIRST_BATCH_KNOTS
         for span, (chance, noise_chance) in zip(performance.spans, performance.chances[:, :2].tolist(), strict=True):
             strand = span.note.strand
-            pluck = self._plucks.draw(bass, span.note, chance)
+            pluck, source = self._plucks.draw(bass, span.note, chance)
             if span.carries_on:
-                pluck = pluck._replace(phases=_phases_when_left(latest[strand]))
-            path = PitchPath(span, pluck.tuning.glide_cents, tuning_cents)
+                pluck = pluck._replace(phases=_phases_when_left(latest[strand]), late_periods=0.0)
+            path = PitchPath(span, pluck, tuning_cents)
             latest[strand] = NotePlan(span, pluck, path, int(noise_chance * NOISE_BLOCKS))
             plans.append(latest[strand])
-            inputs.append(note_inputs(span, bass, path.knots_s(), mels[strand]))
+            inputs.append(note_inputs(span, bass, source, path.knots_s(), mels[strand]))
             knots += len(inputs[-1]["mel"])
             if knots >= goal:
                 yield self._controlled(plans, inputs)
@@ -62,11 +62,12 @@ class StringVocoder:
             yield self._controlled(plans, inputs)
 
     def _controlled(self, plans: Sequence[NotePlan], inputs: Sequence[dict[str, np.ndarray]]) -> list[PlannedNote]:
-        envelope, trims, noise, openings, buzz_depths = self._network(join_inputs(inputs))
+        *per_knot, openings, buzz_depths = self._network(join_inputs(inputs))
         planned, first = [], 0
         for plan, note, opening, buzz_depth in zip(plans, inputs, openings, buzz_depths.tolist(), strict=True):
             knots = slice(first, first + len(note["mel"]))
-            planned.append((plan, Controls(envelope[knots], trims[knots], noise[knots], opening, buzz_depth)))
+            envelope, trims, shifts, noise = (control[knots] for control in per_knot)
+            planned.append((plan, Controls(envelope, trims, shifts, noise, opening, buzz_depth)))
             first = knots.stop
         return planned
 

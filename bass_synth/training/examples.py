@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -29,6 +29,10 @@ class Example:
     bass: int
     phrase: Phrase
     mel: np.ndarray
+    sources: Mapping[int, int] = field(default_factory=dict)
+    """By index, the notes that keep the partials of a library's recording, and its `Source` number."""
+    as_recorded: frozenset[int] = frozenset()
+    """The indices of those that were neither transposed nor changed in technique."""
 
     @classmethod
     def of(cls, bass: int, phrase: Phrase) -> "Example":

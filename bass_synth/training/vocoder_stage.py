@@ -19,6 +19,7 @@ from bass_synth.synthesis.knots import (
     OPENING_BLOCKS,
     OPENING_HOP,
     OPENING_KNOTS,
+    Source,
     join_inputs,
     note_inputs,
     steady_knots_s,
@@ -31,7 +32,9 @@ from bass_synth.training.recipe import VocoderRecipe
 
 _SHORT_BLOCKS, _LONG_BLOCKS = 28, 64
 _SHORT_SHARE = 0.4
-_LATE_SHARE = 0.25
+_LATE_SHARE = 0.2
+_AS_RECORDED_SHARE = 0.5
+_SOURCE_HIDDEN_SHARE = 0.05
 
 
 class Excerpts:
@@ -45,25 +48,27 @@ class Excerpts:
             if not example.has_chords
             for index in range(len(example.spans))
         ]
+        long = [note for note in notes if note[0].spans[note[2]].samples > 1.5 * _SHORT_BLOCKS * HOP] or notes
         self._notes = {
-            _SHORT_BLOCKS: notes,
-            _LONG_BLOCKS: [note for note in notes if note[0].spans[note[2]].samples > 1.5 * _SHORT_BLOCKS * HOP]
-            or notes,
+            blocks: (some, [note for note in some if note[2] in note[0].as_recorded] or some)
+            for blocks, some in ((_SHORT_BLOCKS, notes), (_LONG_BLOCKS, long))
         }
 
     def draw(self, random: np.random.Generator, count: int) -> tuple[dict[str, Tensor], dict[str, Tensor]]:
         """The network's inputs, and all else that the synthesis and the loss need."""
         blocks = _SHORT_BLOCKS if random.random() < _SHORT_SHARE else _LONG_BLOCKS
         inputs, rest = [], []
-        for choice in random.integers(len(self._notes[blocks]), size=count):
-            example, predicted_mel, index = self._notes[blocks][choice]
-            mel = example.mel if random.random() < self.true_mel_share else predicted_mel
-            spare = -(-example.spans[index].samples // HOP) - blocks
+        for _ in range(count):
+            notes = self._notes[blocks][random.random() < _AS_RECORDED_SHARE]
+            example, predicted_mel, index = notes[random.integers(len(notes))]
+            span, is_true = example.spans[index], random.random() < self.true_mel_share
+            # A source supplies detail that a predicted mel has averaged away, and a true one still has.
+            source = Source(0 if is_true or random.random() < _SOURCE_HIDDEN_SHARE else example.sources.get(index, 0))
+            spare = -(-span.samples // HOP) - blocks
             late = spare > OPENING_BLOCKS and random.random() < _LATE_SHARE
             first = min(int(random.integers(OPENING_BLOCKS, 1.5 * spare)), spare) if late else 0
-            inputs.append(
-                note_inputs(example.spans[index], example.bass, steady_knots_s(first, blocks + 1), partial(mel_at, mel))
-            )
+            read_mel = partial(mel_at, example.mel if is_true else predicted_mel)
+            inputs.append(note_inputs(span, example.bass, source, steady_knots_s(first, blocks + 1), read_mel))
             rest.append(synthesis_arrays(example, index, first, blocks))
         sources = noise_sources(noise.noise_blocks(int(random.integers(noise.NOISE_BLOCKS)), blocks))
         tensors = {name: torch.from_numpy(array) for name, array in join_inputs(inputs).items()}
@@ -89,7 +94,7 @@ def synthesis_arrays(example: Example, index: int, first: int, blocks: int) -> d
         "log_scale": layout.log_scale,
         "from_opening": layout.from_opening,
         "phasors": partials.block_phasors(hertz, all_phases(pluck, len(hertz)), block_starts),
-        "table": partials.block_table(hertz, HOP).reshape(2, len(hertz), HOP),
+        "table": partials.block_table(hertz, HOP).reshape(len(hertz), 2, HOP),
         "buzz": noise.buzz_wave(pluck.buzz, pluck.tuning.f0_hz, (first + blocks) * HOP)[first * HOP :],
         "opens": np.array([first == 0], np.float32),
         "window": window,
@@ -97,16 +102,23 @@ def synthesis_arrays(example: Example, index: int, first: int, blocks: int) -> d
     }
 
 
+def _complex(log_size: Tensor, angle: Tensor) -> Tensor:
+    size = log_size.exp()
+    return torch.complex(size * angle.cos(), size * angle.sin())
+
+
 def synthesize(controls: Sequence[Tensor], batch: dict[str, Tensor]) -> Tensor:
     """The twin of `steady_sound`: (notes, samples)."""
     notes, count = batch["log_scale"].shape
-    envelope, trims, log_gains = (control.unflatten(0, (notes, -1)) for control in controls[:3])
-    trims = nn.functional.pad(trims, (0, count - trims.shape[-1]))
-    amplitudes = (envelope @ batch["from_mel"] + batch["log_scale"][:, None] + trims).exp()
+    envelope, trims, shifts, log_gains = (control.unflatten(0, (notes, -1)) for control in controls[:4])
+    trims, shifts = (nn.functional.pad(control, (0, count - control.shape[-1])) for control in (trims, shifts))
+    amplitudes = _complex(envelope @ batch["from_mel"] + batch["log_scale"][:, None] + trims, shifts)
     gains = log_gains.exp()
-    opening = nn.functional.pad(controls[3] * batch["opens"][..., None, None], (0, 0, 0, 0, 0, 1))
+    opening = nn.functional.pad(controls[4] * batch["opens"][..., None, None], (0, 0, 0, 0, 0, 1))
     to_fine, from_opening = (envelope.new_tensor(matrix) for matrix in (TO_OPENING_KNOTS, noise.NOISE_FROM_OPENING))
-    fine_amplitudes = to_fine @ amplitudes[:, : OPENING_BLOCKS + 1] * (opening[:, :, 0] @ batch["from_opening"]).exp()
+    first = amplitudes[:, : OPENING_BLOCKS + 1]
+    fine_amplitudes = torch.complex(to_fine @ first.real, to_fine @ first.imag)
+    fine_amplitudes = fine_amplitudes * _complex(*(opening[:, :, curve] @ batch["from_opening"] for curve in (0, 2)))
     fine_gains = to_fine @ gains[:, : OPENING_BLOCKS + 1] * (opening[:, :, 1] @ from_opening).exp()
 
     table, phasors = batch["table"].flatten(1, 2), batch["phasors"]
@@ -118,14 +130,14 @@ def synthesize(controls: Sequence[Tensor], batch: dict[str, Tensor]) -> Tensor:
         oscillators.shape_noise(fine_gains, batch["fine_noise"]),
         oscillators.shape_noise(gains[:, OPENING_BLOCKS:], batch["noise"]),
     ]
-    return torch.cat(tone, dim=1) + torch.cat(rasp, dim=1) * (1 + controls[4][:, None] * (batch["buzz"] - 1))
+    return torch.cat(tone, dim=1) + torch.cat(rasp, dim=1) * (1 + controls[5][:, None] * (batch["buzz"] - 1))
 
 
 class VocoderLearner(nn.Module):
-    def __init__(self, recipe: VocoderRecipe, basses: int) -> None:
+    def __init__(self, recipe: VocoderRecipe, basses: int, sources: int = 1) -> None:
         super().__init__()
         self.recipe = recipe
-        self.model = StringVocoderModel(recipe.model, basses)
+        self.model = StringVocoderModel(recipe.model, basses, sources)
         self.spectral_loss = SpectralLoss()
 
     def loss(self, excerpts: Excerpts, random: np.random.Generator) -> Tensor:

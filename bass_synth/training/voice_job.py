@@ -18,13 +18,13 @@ from bass_synth.models.sizes import Settings
 from bass_synth.synthesis import folder as files
 from bass_synth.synthesis.mel_track import MelTrack
 from bass_synth.synthesis.network import Network
-from bass_synth.synthesis.plucks import PluckTable
 from bass_synth.training.board import Board
 from bass_synth.training.card import write_card
 from bass_synth.training.cluster import Cluster, joined_cluster
 from bass_synth.training.examples import Example, Material, digest
 from bass_synth.training.loop import optimise
 from bass_synth.training.material import gather_material, is_library
+from bass_synth.training.pluck_table import pluck_table
 from bass_synth.training.recipe import Recipe, read_recipe
 from bass_synth.training.start import Start
 from bass_synth.training.synthesis_stage import TAKE_SHOWN_SHARE, SynthesisLearner, Windows
@@ -103,11 +103,12 @@ class _Job:
                 (self.material.validation, 0 * take_vectors, 0.0),
             )
         ]
-        learner = self._learner(VocoderLearner, recipe, files.VOCODER_FILE)
+        sources = 1 + max(max(example.sources.values(), default=0) for example in self.material.examples)
+        learner = self._learner(partial(VocoderLearner, sources=sources), recipe, files.VOCODER_FILE)
         self._learn(learner, parts, files.VOCODER_FILE, recipe, self.recipe.synthesis)
 
     def describe(self) -> None:
-        _pluck_table(self.material.examples).save(self.voice / files.PLUCKS_FILE)
+        pluck_table(self.material.examples).save(self.voice / files.PLUCKS_FILE)
         description = files.Description(
             basses=self.material.basses,
             labels=self.recipe.synthesis.model.labels,
@@ -159,13 +160,3 @@ class _Job:
             track = MelTrack(network, example.spans, variety, example.bass, size.max_sequence, size.labels)
             pairs.append((example, track.frames(0, len(example.mel)).astype(np.float16)))
         return pairs
-
-
-def _pluck_table(examples: Sequence[Example]) -> PluckTable:
-    """One pluck for each take that a bass used for a technique at a pitch."""
-    distinct = {
-        (example.bass, note.attack, note.sustain, note.pitch, take): (example.bass, note, pluck)
-        for example in examples
-        for note, pluck, take in zip(example.phrase.notes, example.phrase.plucks, example.phrase.takes, strict=True)
-    }
-    return PluckTable.of(distinct[key] for key in sorted(distinct))
