@@ -47,6 +47,6 @@ def test_a_vocoder_that_pulls_to_440_is_caught(tmp_path):
 
 def test_the_string_vocoder_follows_the_tuning_within_two_cents(real_data):
     vocoder = vocoders_of(Voice.load(), "six", [])["String vocoder"]
-    tunings = measure_tunings(passages(real_data, "six", 2, 30), {"string": vocoder})
+    tunings = measure_tunings(passages(real_data, "six", 8, 30), {"string": vocoder})
     for targets, estimates in zip(tunings.own_targets["string"].T, tunings.estimates["string"].T, strict=True):
         assert mean_circular_difference(targets, estimates) <= 2
