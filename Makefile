@@ -1,0 +1,29 @@
+PYTHON ?= python3
+SOURCES = bass_synth alignment tests
+
+.PHONY: demo test lint
+
+demo: .venv/base-installed
+	mkdir -p out
+	.venv/bin/bass-synth render data/songs/groove.mid --techniques data/songs/groove.json \
+		-o out/groove.wav --labels out/groove.lab --plot out/groove.png
+
+test: lint
+	.venv/bin/pytest
+
+lint: .venv/dev-installed
+	.venv/bin/ruff check $(SOURCES)
+	.venv/bin/ruff format --check $(SOURCES)
+	.venv/bin/mypy
+	.venv/bin/lint-imports --no-cache
+
+.venv/bin/python:
+	$(PYTHON) -m venv .venv
+
+.venv/base-installed: pyproject.toml | .venv/bin/python
+	.venv/bin/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/dev-installed: pyproject.toml constraints.txt | .venv/bin/python
+	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@ .venv/base-installed

@@ -1,0 +1,21 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    data: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `fetch` has filled.")],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.png", help="The picture to write.")],
+    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="Another voice with the same basses.")] = None,
+) -> None:
+    """Draw real and rendered notes side by side, for each recorded technique.
+
+    \b
+    Example:
+      bass-synth eval picture corpus -o notes.png
+    """
+    from bass_synth.evaluation.side_by_side import draw_side_by_side
+    from bass_synth.synthesis.voice import Voice
+
+    draw_side_by_side(data, Voice.load(voice), output)
