@@ -1,7 +1,8 @@
-"""Folders that install with the package."""
+"""Where installed files are: the package's folders, and the system's SoundFont."""
 
 from pathlib import Path
 
+DEFAULT_SOUNDFONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 _PACKAGE = Path(__file__).parent
 
 

@@ -14,12 +14,12 @@ import soundfile
 import soxr
 
 from bass_synth.errors import BassSynthError
-from bass_synth.files import replacing
+from bass_synth.files import make_folder, replacing
+from bass_synth.resources import DEFAULT_SOUNDFONT
 from bass_synth.score.played import PlayedNote
 
 BACKING_RATE = 8000
 EXCERPT_S = 90.0
-DEFAULT_SOUNDFONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 _PLAYING_RATE = 16000
 _BASS_PROGRAMS = range(32, 40)
 _DRUM_CHANNEL = 9
@@ -128,7 +128,7 @@ def render_backing(song: BandSong, *, cache: Path, soundfont: Path = DEFAULT_SOU
     digest = hashlib.sha256(repr((song.band, soundfont.name)).encode()).hexdigest()[:12]
     path = cache / f"{song.name}-{digest}.flac"
     if not path.exists():
-        cache.mkdir(parents=True, exist_ok=True)
+        make_folder(cache)
         audio = _play(midi, soundfont)[: round(EXCERPT_S * _PLAYING_RATE)]
         with replacing(path) as temporary:
             quieter = audio / max(2 * np.abs(audio).max(), 1e-6)

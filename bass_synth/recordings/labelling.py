@@ -17,6 +17,7 @@ from joblib.externals.loky.process_executor import TerminatedWorkerError
 from alignment import RATE_HZ
 from bass_synth.audio.reading import read_audio
 from bass_synth.errors import BassSynthError
+from bass_synth.files import make_folder
 from bass_synth.progress import progress
 from bass_synth.recordings import store
 from bass_synth.recordings.loading import LabelledTake, load_take
@@ -82,7 +83,7 @@ def label_folder(
     method = method or Method()
     if waiting:
         method.reference()
-    store.make_folder(output)
+    make_folder(output)
     with _ticking(len(waiting)) as finished, closing(_outcomes(list(waiting), method, jobs)) as outcomes:
         for pair, result, messages in outcomes:
             for level, message in messages:

@@ -12,7 +12,7 @@ import pretty_midi
 from pydantic import TypeAdapter
 
 from bass_synth.errors import BassSynthError
-from bass_synth.files import replacing, write_text
+from bass_synth.files import make_folder, replacing, write_text
 from bass_synth.labels.files import write_lab, write_textgrid
 from bass_synth.labels.segments import Segment, label_notes
 from bass_synth.recordings.takes import AlignedTake, chords_of
@@ -99,13 +99,6 @@ def save_take(stem: Path, take: AlignedTake, *, audio: Path, sources: str, metho
         audio=Path(route).as_posix(), sources=sources, method=method, outputs=outputs, outdated=outdated, take=take
     )
     write_text(beside(stem, STATE), json.dumps(_STATE.dump_python(state)) + "\n")
-
-
-def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise BassSynthError(f"{folder}: cannot be made a folder ({error.strerror}); choose another with -o") from error
 
 
 def _write_outputs(stem: Path, take: AlignedTake) -> None:

@@ -3,12 +3,14 @@ from typing import Annotated
 
 import typer
 
+from bass_synth.resources import DEFAULT_SOUNDFONT
+
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to fill.")],
     soundfont: Annotated[
         Path, typer.Option(metavar="FILE", help="FluidR3_GM.sf2, which holds the funk bass's notes.")
-    ] = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"),
+    ] = DEFAULT_SOUNDFONT,
     server: Annotated[
         str, typer.Option(metavar="URL", help="GitHub's file server, or a mirror of it.")
     ] = "https://raw.githubusercontent.com",

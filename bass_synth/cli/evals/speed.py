@@ -3,11 +3,13 @@ from typing import Annotated
 
 import typer
 
+from bass_synth.resources import DEFAULT_SOUNDFONT
+
 
 def command(
-    soundfont: Annotated[Path, typer.Option(metavar="FILE", help="What FluidSynth plays, if it is installed.")] = Path(
-        "/usr/share/sounds/sf2/FluidR3_GM.sf2"
-    ),
+    soundfont: Annotated[
+        Path, typer.Option(metavar="FILE", help="What FluidSynth plays, if it is installed.")
+    ] = DEFAULT_SOUNDFONT,
 ) -> None:
     """Time a three-minute song, whole and stage by stage. Run it on an idle machine.
 

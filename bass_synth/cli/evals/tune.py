@@ -1,22 +1,30 @@
-"""`bass-synth eval tune`"""
-
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from bass_synth.errors import BassSynthError
+from bass_synth.resources import DEFAULT_SOUNDFONT
+
 
 def command(
-    data: Annotated[Path, typer.Argument(help="The folder that holds songs/ and notes/.")],
+    data: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that holds songs/ and notes/.")],
     take: Annotated[
         Literal["rendered", "real"], typer.Option(help="Play the bass by the voice, or from held-out recorded notes.")
     ] = "rendered",
-    seconds: Annotated[float, typer.Option(min=20, max=90, help="How much of each song to play.")] = 30.0,
-    voice: Annotated[Path | None, typer.Option(help="The voice that renders the notes.")] = None,
-    soundfont: Annotated[
-        Path | None, typer.Option(help="The General MIDI SoundFont for the band. [default: Debian's FluidR3_GM]")
+    seconds: Annotated[
+        float, typer.Option(min=20, max=90, metavar="SECONDS", help="How much of each song to play.")
+    ] = 30.0,
+    voice: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The voice that renders the notes.", show_default="the shipped one"),
     ] = None,
-    cache: Annotated[Path | None, typer.Option(help="A folder in which to keep the backing tracks.")] = None,
+    soundfont: Annotated[
+        Path, typer.Option(metavar="FILE", help="The General MIDI SoundFont for the band.")
+    ] = DEFAULT_SOUNDFONT,
+    cache: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder in which to keep the backing tracks.")
+    ] = None,
 ) -> None:
     """Measure the error that `tune` leaves on unseen songs. Needs FluidSynth.
 
@@ -28,10 +36,9 @@ def command(
 
     import numpy as np
 
-    from bass_synth.errors import BassSynthError
     from bass_synth.evaluation.tune_errors import CASES, held_out_players, song_errors
     from bass_synth.evaluation.vibrato_depth import voice_player
-    from bass_synth.pitch.band_songs import DEFAULT_SOUNDFONT, read_band_songs, render_backing
+    from bass_synth.pitch.band_songs import read_band_songs, render_backing
     from bass_synth.progress import progress
     from bass_synth.synthesis.voice import Voice
 
@@ -47,7 +54,7 @@ def command(
     with tempfile.TemporaryDirectory() as scratch, progress("tuning songs", len(songs)) as report:
         for number, song in enumerate(songs):
             report(number)
-            backing = render_backing(song, cache=cache or Path(scratch), soundfont=soundfont or DEFAULT_SOUNDFONT)
+            backing = render_backing(song, cache=cache or Path(scratch), soundfont=soundfont)
             play = players[number % len(players)]
             errors.append(song_errors(song, backing, play, seconds=seconds, random=np.random.default_rng(number)))
     every = np.abs(np.hstack(errors))
