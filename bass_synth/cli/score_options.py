@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 TrackOption = Annotated[
     str | None,
-    typer.Option("--track", metavar="NUMBER|NAME", help="The part to play, as `inspect` lists it. Default: the bass."),
+    typer.Option(
+        "--track", metavar="NUMBER|NAME", help="The part to play, as `inspect` lists it.", show_default="the bass"
+    ),
 ]
 TechniquesOption = Annotated[
     Path | None, typer.Option("--techniques", metavar="TAB.json", help="Playing techniques for the notes.")

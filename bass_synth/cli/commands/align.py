@@ -14,10 +14,14 @@ _REASONS_SHOWN = 3
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Takes, each beside a score of the same name.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where labels go.  [default: DIR/labels]")
+        Path | None,
+        typer.Option("-o", "--output", metavar="OUT", help="The folder for the labels.", show_default="DIR/labels"),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Label every take again, over any corrections.")] = False,
-    track: Annotated[str | None, typer.Option(metavar="NUMBER|NAME", help="The part of each score to follow.")] = None,
+    track: Annotated[
+        str | None,
+        typer.Option(metavar="NUMBER|NAME", help="The part of each score to follow.", show_default="the bass"),
+    ] = None,
     preset: Annotated[
         str, typer.Option(metavar="NAME", help="default, paper (mel-cepstra, DTW and a GMM) or plain (no GMM).")
     ] = "default",
@@ -25,14 +29,15 @@ def command(
         int | None, typer.Option(min=0, metavar="N", help="Rounds of timbre conversion, in place of the preset's.")
     ] = None,
     voice: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The voice that plays the reference.  [default: the shipped one]")
+        Path | None,
+        typer.Option(metavar="DIR", help="The voice that plays the reference.", show_default="the shipped one"),
     ] = None,
     notes: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Play the reference with the sampler, from these single notes.")
     ] = None,
     bass: Annotated[str | None, typer.Option(metavar="NAME", help="The bass that plays the reference.")] = None,
     jobs: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Takes to align at once.  [default: one a core, up to 8]")
+        int | None, typer.Option(min=1, metavar="N", help="Takes to align at once.", show_default="one a core, up to 8")
     ] = None,
 ) -> None:
     """Label your own recordings from their scores, and say which to distrust.

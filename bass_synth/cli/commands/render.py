@@ -31,7 +31,8 @@ def command(
             "-o",
             "--output",
             metavar="OUT",
-            help="A .wav, .flac, .ogg or .mp3 file, or a folder. Default: a new .wav beside the score.",
+            help="A .wav, .flac, .ogg or .mp3 file, or a folder.",
+            show_default="a new .wav beside the score",
         ),
     ] = None,
     techniques: options.TechniquesOption = None,
@@ -45,11 +46,15 @@ def command(
     natural_vibrato: Annotated[
         bool, typer.Option("--natural-vibrato", help="Give long notes a learned vibrato.")
     ] = False,
-    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="A voice of your own.")] = None,
+    voice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The voice that plays.", show_default="the shipped one")
+    ] = None,
     bass: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="One of the voice's basses. Shipped: six (default), round, flat, jazz, funk."
+            metavar="NAME",
+            help="One of the voice's basses. Shipped: six, round, flat, jazz, funk.",
+            show_default="its first",
         ),
     ] = None,
     vocoder: Annotated[Vocoder, typer.Option(help="What turns the mel into sound.")] = Vocoder.STRING,

@@ -1,5 +1,3 @@
-"""`bass-synth studio`"""
-
 from pathlib import Path
 from typing import Annotated
 
@@ -15,9 +13,12 @@ def command(
     ] = None,
     techniques: options.TechniquesOption = None,
     track: options.TrackOption = None,
-    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="A voice of your own.")] = None,
+    voice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The voice that plays.", show_default="the shipped one")
+    ] = None,
     port: Annotated[
-        int | None, typer.Option(metavar="N", min=0, max=65535, help="The page's port. Default: 8741, or a free one.")
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="The page's port.", show_default="8741, or a free one"),
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
 ) -> None:

@@ -13,18 +13,18 @@ def command(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="VOICE", help="The voice folder to write.")],
     config: Annotated[
         str | None,
-        typer.Option(metavar="NAME|FILE", help="own (default for takes), cpu, paper, smoke or a TOML file."),
+        typer.Option(metavar="NAME|FILE", help="own, cpu, paper, smoke or a TOML file.", show_default="own, for takes"),
     ] = None,
     minutes: Annotated[float | None, typer.Option(metavar="N", min=0.1, help="Finish within about this long.")] = None,
     voice: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The voice to start from. Default: the shipped one.")
+        Path | None, typer.Option(metavar="DIR", help="The voice to start from.", show_default="the shipped one")
     ] = None,
     bass: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Its bass to start from. Default: the one most like yours.")
+        str | None, typer.Option(metavar="NAME", help="Its bass to start from.", show_default="the one most like yours")
     ] = None,
     from_scratch: Annotated[bool, typer.Option("--from-scratch", help="Start from random weights.")] = False,
     work: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For checkpoints and TensorBoard. Default: VOICE-work.")
+        Path | None, typer.Option(metavar="DIR", help="For checkpoints and TensorBoard.", show_default="VOICE-work")
     ] = None,
 ) -> None:
     """Train a voice of your own bass. Run it again to resume.

@@ -15,7 +15,8 @@ def command(
     ],
     config: Annotated[str, typer.Option(metavar="NAME|FILE", help="paper, narrow, smoke or a TOML file.")] = "paper",
     bigvgan: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The BigVGAN to start from. Default: NVIDIA's, from the hub.")
+        Path | None,
+        typer.Option(metavar="DIR", help="The BigVGAN to start from.", show_default="NVIDIA's, from the hub"),
     ] = None,
     mels: Annotated[
         Literal["true", "predicted"], typer.Option(help="Learn from the sound's own mels, or from the voice's.")
@@ -25,7 +26,8 @@ def command(
         bool, typer.Option("--new-discriminators", help="Give the discriminators random weights.")
     ] = False,
     work: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="For checkpoints and TensorBoard. Default: the output + -work.")
+        Path | None,
+        typer.Option(metavar="DIR", help="For checkpoints and TensorBoard.", show_default="the output's name + -work"),
     ] = None,
 ) -> None:
     """Fine-tune BigVGAN for `render --vocoder bigvgan`. Run it again to resume.

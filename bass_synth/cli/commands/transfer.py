@@ -1,5 +1,3 @@
-"""`bass-synth transfer`"""
-
 import logging
 from pathlib import Path
 from typing import Annotated
@@ -12,14 +10,20 @@ log = logging.getLogger(__name__)
 def command(
     take: Annotated[Path, typer.Argument(metavar="AUDIO", help="Humming, singing or any one instrument.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The sound file to write. [default: AUDIO-bass.wav]")
+        Path | None,
+        typer.Option("-o", "--output", metavar="OUT", help="The sound file to write.", show_default="AUDIO-bass.wav"),
     ] = None,
     octave: Annotated[
-        int | None, typer.Option(min=-5, max=2, help="Octaves to move the input by. [default: into the bass's range]")
+        int | None,
+        typer.Option(
+            min=-5, max=2, metavar="N", help="Octaves to move the input by.", show_default="into the bass's range"
+        ),
     ] = None,
     loudness: Annotated[float, typer.Option(min=-24, max=12, metavar="DB", help="Pluck harder or softer.")] = 0.0,
-    mix: Annotated[float, typer.Option(min=0, max=1, help="The bass's share; the rest is the input.")] = 1.0,
-    reverb: Annotated[float, typer.Option(min=0, max=1, help="From dry (0) to a hall (1).")] = 0.0,
+    mix: Annotated[
+        float, typer.Option(min=0, max=1, metavar="SHARE", help="The bass's share; the rest is the input.")
+    ] = 1.0,
+    reverb: Annotated[float, typer.Option(min=0, max=1, metavar="AMOUNT", help="From dry (0) to a hall (1).")] = 0.0,
     notes: Annotated[Path | None, typer.Option(metavar="OUT.mid", help="Also write the notes that were heard.")] = None,
 ) -> None:
     """Turn a hummed, sung or played line into a bass.

@@ -1,5 +1,3 @@
-"""`bass-synth tune`"""
-
 import logging
 from pathlib import Path
 from typing import Annotated
@@ -8,21 +6,24 @@ import typer
 
 log = logging.getLogger(__name__)
 
-_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
-
 
 def command(
     take: Annotated[Path, typer.Argument(metavar="AUDIO", help="A recording of one note at a time.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The sound file to write. [default: AUDIO-tuned.wav]")
+        Path | None,
+        typer.Option("-o", "--output", metavar="OUT", help="The sound file to write.", show_default="AUDIO-tuned.wav"),
     ] = None,
     backing: Annotated[
-        Path | None, typer.Option(help="The rest of the band, starting when the take does. It sets the tuning.")
+        Path | None,
+        typer.Option(metavar="AUDIO", help="The rest of the band, starting when the take does. It sets the tuning."),
     ] = None,
     a4: Annotated[
-        float | None, typer.Option(min=380, max=500, metavar="HZ", help="The tuning without a backing. [default: 440]")
+        float | None,
+        typer.Option(min=380, max=500, metavar="HZ", help="The tuning without a backing.", show_default="440"),
     ] = None,
-    strength: Annotated[float, typer.Option(min=0, max=1, help="How much of each error to correct.")] = 1.0,
+    strength: Annotated[
+        float, typer.Option(min=0, max=1, metavar="SHARE", help="How much of each error to correct.")
+    ] = 1.0,
 ) -> None:
     """Correct the intonation of a recorded take, and list each note's shift.
 
@@ -38,6 +39,7 @@ def command(
     from bass_synth.audio.writing import check_audio_path
     from bass_synth.pitch.take_files import about, check_outputs, output_path, read_backing, write_take
     from bass_synth.pitch.tuning import tune
+    from bass_synth.score.text import pitch_name
 
     band, band_rate_hz = read_backing(backing) if backing else (None, None)
     audio, rate_hz = read_channels(take)
@@ -53,5 +55,5 @@ def command(
     write_take(output, tuned.audio, rate_hz)
     print(f"{'start':>8} {'end':>8}  {'note':<4} {'error':>6} {'shift':>6}")
     for note in tuned.corrections:
-        name = f"{_NAMES[note.pitch % 12]}{note.pitch // 12 - 1}"
+        name = pitch_name(note.pitch)
         print(f"{note.start_s:8.3f} {note.end_s:8.3f}  {name:<4} {note.error_cents:+z6.0f} {note.shift_cents:+z6.0f}")

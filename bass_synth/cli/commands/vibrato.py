@@ -1,5 +1,3 @@
-"""`bass-synth vibrato`"""
-
 import logging
 from pathlib import Path
 from typing import Annotated, Literal
@@ -14,10 +12,14 @@ log = logging.getLogger(__name__)
 def command(
     take: Annotated[Path, typer.Argument(metavar="AUDIO", help="A recording of one note at a time.")],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The sound file to write. [default: AUDIO-vibrato.wav]")
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="The sound file to write.", show_default="AUDIO-vibrato.wav"
+        ),
     ] = None,
     scale: Annotated[
-        float | None, typer.Option(min=0, max=4, help="Multiply the vibrato: 0 removes it, 2 doubles it.")
+        float | None,
+        typer.Option(min=0, max=4, metavar="FACTOR", help="Multiply the vibrato: 0 removes it, 2 doubles it."),
     ] = None,
     style: Annotated[
         Literal["vibrato", "straight"] | None, typer.Option(help="Replace each long note's vibrato by a learned one.")
@@ -27,8 +29,10 @@ def command(
     preset: Annotated[
         Literal["smooth", "paper"], typer.Option(help="The wavelet split; paper is db1 at level 4.")
     ] = "smooth",
-    plot: Annotated[Path | None, typer.Option(help="Draw the pitch before and after (.png, .svg, .pdf).")] = None,
-    seed: Annotated[int, typer.Option(min=0, help="Another seed gives --style another performance.")] = 0,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Draw the pitch before and after (.png, .svg, .pdf).")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Another seed gives --style another performance.")] = 0,
 ) -> None:
     """Remove, deepen or add vibrato in a recorded take.
 

@@ -10,7 +10,7 @@ _PHRASE_S = 15
 
 
 def command(
-    lines: Annotated[
+    real_lines: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Real lines with known plucks: NAME.flac and NAME.csv.")
     ] = None,
     notes: Annotated[
@@ -27,7 +27,10 @@ def command(
         list[float] | None,
         typer.Option(min=0.1, max=120, metavar="N", help="Instead, measure the cost of a take this long. Repeatable."),
     ] = None,
-    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="The voice that plays the reference.")] = None,
+    voice: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The voice that plays the reference.", show_default="the shipped one"),
+    ] = None,
 ) -> None:
     """Compare plain DTW, the paper's alignment and the default.
 
@@ -35,7 +38,7 @@ def command(
 
     \b
     Example:
-      bass-synth eval alignment --notes notes/
+      bass-synth eval alignment --notes corpus/notes
     """
     with needs_extra("align"):
         from bass_synth.corpus.library import NoteLibrary
@@ -46,9 +49,11 @@ def command(
 
     if rounds is not None and not doubts:
         raise BassSynthError("--rounds goes with --doubts; the other tables set their own")
-    if notes is None and (minutes or lines is None):
-        raise BassSynthError("there is nothing to measure on; give --notes" + ("" if minutes else ", --lines or both"))
-    sets = {} if lines is None else {"Real lines": list(line_trials(lines))}
+    if notes is None and (minutes or real_lines is None):
+        raise BassSynthError(
+            "there is nothing to measure on; give --notes" + ("" if minutes else ", --real-lines or both")
+        )
+    sets = {} if real_lines is None else {"Real lines": list(line_trials(real_lines))}
     if notes is not None:
         library = NoteLibrary(notes)
         own = Voice.load(voice).basses[0]

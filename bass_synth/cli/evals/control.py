@@ -9,9 +9,12 @@ from bass_synth.errors import needs_extra
 def command(
     data: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `fetch` filled.")],
     voice: Annotated[
-        list[Path] | None, typer.Option(metavar="DIR", help="A voice to measure. Repeatable. Default: the shipped one.")
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="A voice to measure. Repeatable.", show_default="the shipped one"),
     ] = None,
-    bass: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the first voice's first.")] = None,
+    bass: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The bass to measure.", show_default="the first voice's first")
+    ] = None,
     lines: Annotated[int, typer.Option(metavar="N", min=1, help="How many six-second lines to play.")] = 12,
 ) -> None:
     """Measure technique control by DTW against the sampler, as in the paper's Table 8.

@@ -10,9 +10,14 @@ def command(
     folder: Annotated[
         Path, typer.Argument(metavar="DIR", help="A folder that `fetch` filled; or takes, each beside its score.")
     ],
-    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: the shipped voice.")] = None,
+    voice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The voice to measure.", show_default="the shipped one")
+    ] = None,
     bass: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Default: all for single notes, and the first for takes.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The bass to measure.", show_default="all for single notes, and the first for takes"
+        ),
     ] = None,
 ) -> None:
     """Measure a voice's distance to recordings that it has not learned from.

@@ -10,13 +10,16 @@ _PASSAGE_S = 6.0
 
 def command(
     folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="Takes, each beside its score; or a folder that `fetch` filled.")
+        Path, typer.Argument(metavar="DIR", help="A folder that `fetch` filled; or takes, each beside its score.")
     ],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="TEST", help="A new folder for the test.")],
     voice: Annotated[
-        list[Path] | None, typer.Option(metavar="DIR", help="A voice to test. Repeatable. Default: the shipped one.")
+        list[Path] | None,
+        typer.Option(metavar="DIR", help="A voice to test. Repeatable.", show_default="the shipped one"),
     ] = None,
-    bass: Annotated[str | None, typer.Option(metavar="NAME", help="Default: each voice's first.")] = None,
+    bass: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The bass to test.", show_default="each voice's first")
+    ] = None,
     bigvgan: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Vocode with this BigVGAN, not with the string vocoder.")
     ] = None,

@@ -5,9 +5,11 @@ import typer
 
 
 def command(
-    data: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `fetch` has filled.")],
+    data: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `fetch` filled.")],
     output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.png", help="The picture to write.")],
-    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="Another voice with the same basses.")] = None,
+    voice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A voice with the same basses.", show_default="the shipped one")
+    ] = None,
 ) -> None:
     """Draw real and rendered notes side by side, for each recorded technique.
 

@@ -1,5 +1,3 @@
-"""`bass-synth eval transfer`"""
-
 from pathlib import Path
 from typing import Annotated
 
@@ -8,14 +6,16 @@ import typer
 from bass_synth.errors import needs_extra
 
 
-def command(data: Annotated[Path, typer.Argument(help="The folder that holds singing/ and lines/.")]) -> None:
+def command(
+    data: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that holds singing/ and lines/.")],
+) -> None:
     """Measure how closely `transfer` follows a singer, and how well it hears a bassist's notes.
 
     \b
     Example:
       bass-synth eval transfer corpus
     """
-    with needs_extra("all"):
+    with needs_extra("align"):
         from bass_synth.evaluation.transfer_accuracy import Hearing, follow_singer, hear_lines
 
     singer = follow_singer(data / "singing/vocadito_1.flac", data / "singing/vocadito_1_f0.csv")

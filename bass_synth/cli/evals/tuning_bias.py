@@ -12,8 +12,13 @@ def command(
     folder: Annotated[
         Path, typer.Argument(metavar="DIR", help="A folder that `fetch` filled; or takes, each beside its score.")
     ],
-    voice: Annotated[Path | None, typer.Option(metavar="DIR", help="Whose string vocoder to measure.")] = None,
-    bass: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the voice's first.")] = None,
+    voice: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Whose string vocoder to measure.", show_default="the shipped one"),
+    ] = None,
+    bass: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The bass to measure.", show_default="the voice's first")
+    ] = None,
     bigvgan: Annotated[
         list[Path] | None, typer.Option(metavar="DIR", help="A BigVGAN to measure as well. Repeatable.")
     ] = None,

@@ -1,5 +1,3 @@
-"""`bass-synth eval vibrato`"""
-
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -8,10 +6,13 @@ import typer
 
 def command(
     data: Annotated[
-        Path | None, typer.Argument(help="The folder that holds lines/, to measure real notes too.")
+        Path | None, typer.Argument(metavar="DIR", help="A folder that holds lines/, to measure real notes too.")
     ] = None,
     preset: Annotated[Literal["smooth", "paper"], typer.Option(help="The wavelet split.")] = "smooth",
-    voice: Annotated[Path | None, typer.Option(help="The voice that renders the notes.")] = None,
+    voice: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The voice that renders the notes.", show_default="the shipped one"),
+    ] = None,
 ) -> None:
     """Measure the depth and the mean pitch of notes after `vibrato` has changed them.
 

@@ -1,0 +1,41 @@
+"""Every command's help is laid out alike, and ends with an example that works."""
+
+import re
+import shlex
+
+import pytest
+import typer.main
+
+from bass_synth.cli.main import build_app
+
+
+def commands_of(group, words):
+    for name, command in group.commands.items():
+        if hasattr(command, "commands"):
+            yield from commands_of(command, f"{words} {name}")
+        else:
+            yield pytest.param(f"{words} {name}", command, id=f"{words} {name}")
+
+
+every_command = pytest.mark.parametrize(
+    ("words", "command"), list(commands_of(typer.main.get_command(build_app()), "bass-synth"))
+)
+
+
+@every_command
+def test_help_ends_with_examples_that_parse(words, command):
+    _, examples = re.split(r"\x08\nExamples?:\n", command.help)
+    assert examples.strip()
+    for example in map(str.strip, examples.splitlines()):
+        assert f"{example} ".startswith(f"{words} ")
+        command.make_context(words, shlex.split(example.removeprefix(words)))
+
+
+@every_command
+def test_values_are_named_and_defaults_are_left_to_typer(words, command):
+    text = command.get_help(command.make_context(words, [], resilient_parsing=True))
+    _, options = text.split("\nOptions:\n")
+    assert not re.findall(r"--\S+ <[a-z ]+>", options), "give it a metavar"
+    for parameter in command.params:
+        assert parameter.help, parameter.name
+        assert "default:" not in parameter.help.lower(), "use show_default"
