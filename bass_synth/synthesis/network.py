@@ -23,10 +23,12 @@ class Network:
             raise BassSynthError(f"{path}: {error.strerror}; copy the whole voice folder again") from error
         except Exception as error:  # the runtime's errors share no other base class
             raise BassSynthError(f"{path}: is not a model that can be run; copy or train the voice again") from error
+        # Export drops an input that a model ignores, such as the position in the note without NWPE.
+        self._inputs = [node.name for node in self._session.get_inputs()]
 
     def __call__(self, inputs: dict[str, np.ndarray]) -> list[np.ndarray]:
         try:
-            return self._session.run(None, inputs)
+            return self._session.run(None, {name: inputs[name] for name in self._inputs})
         except Exception as error:
             raise BassSynthError(f"{self._path}: does not fit the rest of its voice; copy or train it again") from error
 

@@ -1,8 +1,9 @@
 """A training recipe: the TOML file that fixes the corpus, the models and how each is optimised."""
 
 import tomllib
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, ValidationError
 
@@ -10,6 +11,8 @@ from bass_synth.errors import BassSynthError
 from bass_synth.models.sizes import EncoderSize, Settings, SynthesisSize, VocoderSize
 from bass_synth.resources import resource_folder
 from bass_synth.synthesis.folder import SHIPPED_VOICE, read_description
+
+T = TypeVar("T")
 
 STAGES = ("timing", "synthesis", "vocoder")
 
@@ -89,21 +92,28 @@ class Recipe(Settings):
 
 def read_recipe(name_or_file: str, *, sizes_from: Path = SHIPPED_VOICE) -> Recipe:
     """A stage without a `model` table takes that of the voice `sizes_from`."""
-    named = {path.stem: path for path in sorted(resource_folder("configs").glob("*.toml"))}
-    path = named.get(name_or_file, Path(name_or_file))
-    try:
-        tables = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+
+    def validate(tables: dict[str, Any]) -> Recipe:
+        tables.pop("bigvgan", None)  # `train-bigvgan` reads that one
         for stage in STAGES:
             if isinstance(tables.get(stage), dict) and "model" not in tables[stage]:
-                tables[stage]["model"] = (
-                    read_description(sizes_from).training.get("recipe", {}).get(stage, {}).get("model")
-                )
+                theirs = read_description(sizes_from).training.get("recipe", {})
+                tables[stage]["model"] = theirs.get(stage, {}).get("model")
         return Recipe.model_validate(tables)
+
+    return read_settings(name_or_file, resource_folder("configs").glob("*.toml"), validate)
+
+
+def read_settings(name_or_file: str, shipped: Iterable[Path], validate: Callable[[dict[str, Any]], T]) -> T:
+    """A TOML file, or one of the `shipped` ones by its name."""
+    named = {path.stem: path for path in sorted(shipped)}
+    path, cure = named.get(name_or_file, Path(name_or_file)), "compare it with those in configs/"
+    try:
+        return validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
     except OSError as error:
         raise BassSynthError(f"{path}: {error.strerror}; give a TOML file or one of {', '.join(named)}") from error
     except ValidationError as error:
         fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"]))
-        raise BassSynthError(f"{path}: {place}: {fault['msg']}; compare it with configs/cpu.toml") from error
+        raise BassSynthError(f"{path}: {'.'.join(map(str, fault['loc']))}: {fault['msg']}; {cure}") from error
     except ValueError as error:
-        raise BassSynthError(f"{path}: is not TOML in UTF-8 ({error}); compare it with configs/cpu.toml") from error
+        raise BassSynthError(f"{path}: is not TOML in UTF-8 ({error}); {cure}") from error

@@ -62,8 +62,10 @@ def test_the_mixer_adds_strands_and_scales_by_the_position_in_the_note():
     torch.testing.assert_close(frames[1], (1 + 0.5 * mixer.nwpe) * first + (1 + mixer.nwpe) * second)
 
 
-def test_the_exported_synthesis_model_gives_the_same_mel_whatever_the_padding(examples, tmp_path):
-    learner, windows = shaken(SynthesisLearner(RECIPE.synthesis, 2, 8)), Windows(examples, RECIPE.synthesis)
+@pytest.mark.parametrize("switches", [{}, {"labels": "note-wise", "nwpe": False}])
+def test_the_exported_synthesis_model_gives_the_same_mel_whatever_the_padding(examples, tmp_path, switches):
+    recipe = RECIPE.synthesis.model_copy(update={"model": RECIPE.synthesis.model.model_copy(update=switches)})
+    learner, windows = shaken(SynthesisLearner(recipe, 2, 8)), Windows(examples, recipe)
     learner.export(windows, tmp_path / "model.onnx")
     items = [windows.window(index, 5) for index in range(len(examples))]
     assert len({len(item["takes"]) for item in items}) > 1

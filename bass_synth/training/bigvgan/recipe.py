@@ -1,18 +1,15 @@
-"""A BigVGAN recipe: the TOML files of configs/bigvgan."""
+"""A BigVGAN recipe: the TOML files of configs/bigvgan, and the end of configs/paper.toml."""
 
-import tomllib
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, ValidationError
+from pydantic import ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from bass_synth.audio.mel import HOP
-from bass_synth.errors import BassSynthError
 from bass_synth.models.discriminators import DiscriminatorSize
 from bass_synth.models.sizes import Settings
 from bass_synth.resources import resource_folder
 from bass_synth.synthesis.bigvgan_folder import GeneratorSize, MelSettings
-from bass_synth.training.recipe import CorpusRecipe, RecordingsRecipe
+from bass_synth.training.recipe import CorpusRecipe, RecordingsRecipe, read_settings
 
 Beta = Annotated[float, Field(ge=0, lt=1)]
 
@@ -54,14 +51,12 @@ class BigVGANRecipe(Settings):
 
 
 def read_bigvgan_recipe(name_or_file: str) -> BigVGANRecipe:
-    named = {path.stem: path for path in sorted((resource_folder("configs") / "bigvgan").glob("*.toml"))}
-    path, cure = named.get(name_or_file, Path(name_or_file)), "compare it with configs/bigvgan/paper.toml"
-    try:
-        return BigVGANRecipe.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
-    except OSError as error:
-        raise BassSynthError(f"{path}: {error.strerror}; give a TOML file or one of {', '.join(named)}") from error
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise BassSynthError(f"{path}: {'.'.join(map(str, fault['loc']))}: {fault['msg']}; {cure}") from error
-    except ValueError as error:
-        raise BassSynthError(f"{path}: is not TOML in UTF-8 ({error}); {cure}") from error
+    """A file of its own, or the `bigvgan` table of a voice's recipe together with that recipe's seed and corpus."""
+
+    def validate(tables: dict[str, Any]) -> BigVGANRecipe:
+        if isinstance(own := tables.get("bigvgan"), dict):
+            tables = {name: tables[name] for name in ("seed", "corpus", "recordings") if name in tables} | own
+        return BigVGANRecipe.model_validate(tables)
+
+    configs = resource_folder("configs")
+    return read_settings(name_or_file, [configs / "paper.toml", *configs.glob("bigvgan/*.toml")], validate)
