@@ -16,7 +16,8 @@ from bass_synth.synthesis.tokens import VARIETY_SIZE
 A4_RANGE_HZ = (220.0, 880.0)
 
 _TAIL_S = RELEASE_S + 0.09
-_VARIETY_SPREAD = 0.4
+_VARIETY_SPREAD = 0.55
+"""The deviation of the vectors that training gives the takes."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,149 @@
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import mido
+import numpy as np
+import pytest
+import soundfile
+from measuring import RATE_HZ, cents_from, cut, rms_db
+
+from bass_synth import BassSynthError, Voice, read_score
+from bass_synth.labels.files import read_lab
+from bass_synth.synthesis.folder import SHIPPED_VOICE
+
+SONGS = Path(__file__).parents[2] / "data" / "songs"
+
+
+def write_song(path, notes=4, channel=0):
+    track = mido.MidiTrack()
+    for _ in range(notes):
+        track.append(mido.Message("note_on", channel=channel, note=36, velocity=90, time=40))
+        track.append(mido.Message("note_off", channel=channel, note=36, time=200))
+    mido.MidiFile(tracks=[track]).save(path)
+    return path
+
+
+def test_the_example_gives_sound_labels_and_a_plot(cli, tmp_path):
+    outputs = ["-o", "a.wav", "--labels", "a.lab", "--plot", "a.png"]
+    done = cli("render", SONGS / "groove.mid", "--techniques", SONGS / "groove.json", *outputs, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    info = soundfile.info(tmp_path / "a.wav")
+    assert (info.samplerate, info.channels, info.subtype) == (44100, 1, "PCM_24")
+    score = read_score(SONGS / "groove.mid", techniques=SONGS / "groove.json")
+    np.testing.assert_allclose(soundfile.read(tmp_path / "a.wav")[0], Voice.load().render(score), atol=1e-5)
+    labels = read_lab(tmp_path / "a.lab")
+    assert {"fng", "thm", "plk", "sus", "pau"} <= {label.symbol for label in labels}
+    assert labels[-1].end_s == pytest.approx(info.duration, abs=1e-3)
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_rendering_imports_nothing_heavy(tmp_path):
+    words = ["-X", "importtime", "-m", "bass_synth", "render", write_song(tmp_path / "a.mid")]
+    log = subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "onnxruntime" in imported
+    assert not imported & {"torch", "scipy", "librosa", "matplotlib"}
+
+
+def test_natural_vibrato_moves_the_pitch_of_a_long_note(cli, tmp_path):
+    spreads = []
+    for flags in ([], ["--natural-vibrato"]):
+        cli(
+            "render",
+            write_song(tmp_path / "a.mid", 1),
+            "--tempo",
+            "12",
+            "-o",
+            tmp_path / "a.wav",
+            "--sample-rate",
+            RATE_HZ,
+            *flags,
+        )
+        audio = soundfile.read(tmp_path / "a.wav")[0]
+        spreads.append(np.ptp([cents_from(cut(audio, 1.5 + 0.03 * step, 0.1), 65.41) for step in range(20)]))
+    assert spreads[0] < 5 < 15 < spreads[1]
+
+
+def test_a_recording_beside_the_score_is_never_replaced(cli, tmp_path):
+    (tmp_path / "take.wav").write_text("precious")
+    assert "take-2.wav" in cli("render", write_song(tmp_path / "take.mid")).stderr
+    assert (tmp_path / "take.wav").read_text() == "precious"
+    assert soundfile.info(tmp_path / "take-2.wav").duration == pytest.approx(1.25, abs=0.01)
+
+
+def test_one_bad_score_does_not_stop_the_others(cli, tmp_path):
+    (tmp_path / "bad.mid").write_text("no")
+    done = cli(
+        "render", write_song(tmp_path / "a.mid"), "bad.mid", write_song(tmp_path / "b.mid"), "-o", "out", cwd=tmp_path
+    )
+    assert done.returncode == 1
+    assert "bad.mid" in done.stderr
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["a.wav", "b.wav"]
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        ("empty.mid", "empty.mid"),
+        ("drums.mid", "drums.mid"),
+        ("song.mid --voice nowhere", "nowhere"),
+        ("song.mid --bass tuba", "tuba"),
+        ("song.mid --a4 nan", "A4"),
+        ("song.mid --sample-rate 5", "5 Hz"),
+        ("song.mid -o nowhere/a.wav --labels a.lab", "nowhere/a.wav"),
+        ("song.mid -o a.xyz", "a.xyz"),
+        ("song.mid -o a.mp3 --sample-rate 96000", "a.mp3"),
+        ("song.mid --labels song.mid", "song.mid"),
+        ("song.mid -o a.wav --labels a.wav", "a.wav"),
+        ("song.mid --plot a.doc", "a.doc"),
+    ],
+)
+def test_a_fault_gets_one_line_and_leaves_no_file(cli, tmp_path, words, named):
+    write_song(tmp_path / "song.mid")
+    write_song(tmp_path / "drums.mid", channel=9)
+    (tmp_path / "empty.mid").touch()
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = cli("render", *words.split(), cwd=tmp_path)
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1].startswith("error: ")
+    assert named in done.stderr.splitlines()[-1]
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_ctrl_c_ends_cleanly(tmp_path):
+    song = write_song(tmp_path / "long.mid", notes=20000)
+    process = subprocess.Popen([sys.executable, "-m", "bass_synth", "render", song], stderr=subprocess.PIPE, text=True)
+    while process.poll() is None and not any(path.stat().st_size > 1e5 for path in tmp_path.glob(".*partial*")):
+        time.sleep(0.02)
+    process.send_signal(signal.SIGINT)
+    assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 130
+    assert list(tmp_path.iterdir()) == [song]
+
+
+@pytest.mark.parametrize("name", ["voice.json", "synthesis.onnx", "plucks.safetensors"])
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_bytes(path.read_bytes()[:200])])
+def test_a_damaged_voice_names_its_file(tmp_path, name, damage):
+    damage(shutil.copytree(SHIPPED_VOICE, tmp_path / "voice") / name)
+    with pytest.raises(BassSynthError, match=name):
+        Voice.load(tmp_path / "voice")
+
+
+def test_a_voice_from_a_later_release_asks_for_an_upgrade(tmp_path):
+    (tmp_path / "voice.json").write_text(json.dumps({"format_version": 99}))
+    with pytest.raises(BassSynthError, match="upgrade"):
+        Voice.load(tmp_path)
+
+
+@pytest.mark.parametrize("song", ["d_dm05", "d_e1m1", "d_map07"])
+def test_no_note_of_a_real_song_is_missing_or_clipped(real_data, song):
+    voice = Voice.load()
+    performance = voice.perform(read_score(real_data / "songs" / f"{song}.mid"))
+    audio = voice.render(performance, sample_rate_hz=RATE_HZ)
+    assert abs(audio).max() < 1
+    assert min(rms_db(cut(audio, note.start_s, 0.03)) for note in performance.notes) > -60
