@@ -2,6 +2,7 @@
 
 import errno
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -45,9 +46,20 @@ def write_blocks(path: Path, blocks: Iterable[np.ndarray], rate_hz: int, *, samp
         container = "RF64"
     with replacing(path) as temporary:
         try:
-            with soundfile.SoundFile(temporary, "w", rate_hz, channels, encoding, format=container) as file:
+            with (
+                soundfile.SoundFile(temporary, "w", rate_hz, channels, encoding, format=container) as file,
+                ThreadPoolExecutor(1) as encoder,
+            ):
+                # Each block is encoded while the next is being made.
+                writing = encoder.submit(lambda: None)
                 for block in blocks:
-                    for first in range(0, len(block), _SAMPLES_PER_WRITE):
-                        file.write(block[first : first + _SAMPLES_PER_WRITE])
+                    writing.result()
+                    writing = encoder.submit(_write_block, file, block)
+                writing.result()
         except (soundfile.LibsndfileError, AssertionError) as error:  # soundfile asserts that no write is short
             raise OSError(errno.EIO, "the disk may be full, or the format refuses this rate") from error
+
+
+def _write_block(file: soundfile.SoundFile, block: np.ndarray) -> None:
+    for first in range(0, len(block), _SAMPLES_PER_WRITE):
+        file.write(block[first : first + _SAMPLES_PER_WRITE])

@@ -54,7 +54,7 @@ def read_index(folder: Path, split: str) -> list[Take]:
         raise BassSynthError(f"{index}: {error.strerror}; name a folder that `bass-synth fetch` has filled") from error
     except (KeyError, ValueError, TypeError, csv.Error) as error:
         raise BassSynthError(
-            f"{index}: a column or value is wrong ({error}); lay it out as data/notes/index.csv"
+            f"{index}: a column or value is wrong ({error}); lay it out as data/manifest/index.csv"
         ) from error
 
 

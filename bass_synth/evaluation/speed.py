@@ -98,7 +98,7 @@ def _processes(song: Path, out: Path, soundfont: Path) -> Iterator[Row]:
 
 
 def _stages(song: Path, out: Path) -> list[Row]:
-    """One after another on one core. `render` overlaps the two networks with the last three stages."""
+    """One after another. `render` runs the two networks on a second core, beside the other stages."""
     rows = []
 
     def timed(name: str, work: Callable[[], T]) -> T:

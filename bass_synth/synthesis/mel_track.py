@@ -1,11 +1,12 @@
 """The synthesis model's mel for a song of any length, computed a window at a time."""
 
 from collections.abc import Sequence
+from concurrent.futures import Future
 
 import numpy as np
 
 from bass_synth.audio.levels import fade_in
-from bass_synth.audio.mel import BANDS, frame_position, read_frames
+from bass_synth.audio.mel import BANDS, HOP_S, frame_position, read_frames
 from bass_synth.labels.spans import Span
 from bass_synth.synthesis.network import Network
 from bass_synth.synthesis.tokens import LabelKind, SegmentTokens
@@ -13,6 +14,8 @@ from bass_synth.synthesis.tokens import LabelKind, SegmentTokens
 _EDGE = 2
 """Frames dropped at each end of a window, where the convolutions lack their neighbours."""
 _BLEND = 8
+_WINDOWS_AHEAD = 6
+"""Enough for the second core to work on while a batch of notes is sounded."""
 
 
 class MelTrack:
@@ -25,6 +28,10 @@ class MelTrack:
         self._tokens = SegmentTokens(spans, bass, labels)
         self._step = window - 2 * _EDGE - _BLEND
         self._windows: dict[int, np.ndarray] = {}
+        self._started: dict[int, Future[list[np.ndarray]]] = {}
+        self._asked = 0
+        self._starts_s = np.array([span.note.start_s for span in spans])
+        self._stops_s = np.maximum.accumulate([span.stop_s for span in spans])
 
     def frames(self, first: int, stop: int) -> np.ndarray:
         """(stop - first, 100). Asking in time order computes each window once."""
@@ -44,9 +51,18 @@ class MelTrack:
 
     def _predicted(self, number: int) -> np.ndarray:
         if number not in self._windows:
-            inputs, notes = self._tokens.window(number * self._step - _EDGE, self._window)
-            mel = self._network.run_one(inputs | {"variety": self._variety[notes]})[_EDGE:-_EDGE]
+            self._asked += 1
+            for coming in range(number, number + 1 + min(self._asked, _WINDOWS_AHEAD)):
+                if coming not in self._started and (coming == number or self._sounds_in(coming)):
+                    inputs, notes = self._tokens.window(coming * self._step - _EDGE, self._window)
+                    inputs["variety"] = self._variety[notes]
+                    self._started[coming] = self._network.start({name: array[None] for name, array in inputs.items()})
+            mel = self._started.pop(number).result()[0][0, _EDGE:-_EDGE]
             mel[:_BLEND] *= fade_in(_BLEND)[:, None]
             mel[-_BLEND:] *= fade_in(_BLEND)[::-1, None]
             self._windows[number] = mel
         return self._windows[number]
+
+    def _sounds_in(self, number: int) -> bool:
+        plucked = self._starts_s.searchsorted((number + 1) * self._step * HOP_S)
+        return bool(plucked and self._stops_s[plucked - 1] > number * self._step * HOP_S)

@@ -1,11 +1,24 @@
 """Running an exported model."""
 
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import onnxruntime
 
 from bass_synth.errors import BassSynthError
+
+
+@cache
+def _second_core() -> ThreadPoolExecutor:
+    """It runs networks and nothing else: small NumPy calls on two threads only fight for the interpreter's lock."""
+    return ThreadPoolExecutor(1)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_second_core.cache_clear)
 
 
 class Network:
@@ -31,6 +44,10 @@ class Network:
             return self._session.run(None, {name: inputs[name] for name in self._inputs})
         except Exception as error:
             raise BassSynthError(f"{self._path}: does not fit the rest of its voice; copy or train it again") from error
+
+    def start(self, inputs: dict[str, np.ndarray]) -> Future[list[np.ndarray]]:
+        """Run on the second core, while the caller goes on."""
+        return _second_core().submit(self, inputs)
 
     def run_one(self, inputs: dict[str, np.ndarray]) -> np.ndarray:
         """The only output of a model that takes batches, for a single item."""

@@ -1,6 +1,7 @@
 """A voice's table of analysed plucks, which gives each note what its mel cannot: phases, stiffness and glide."""
 
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,7 @@ class PluckTable:
 
     def __init__(self, columns: dict[str, np.ndarray]) -> None:
         self.columns = columns
+        self._choices = cache(self._find_choices)
         self._nearby: dict[tuple[int, int, int], tuple[np.ndarray, np.ndarray]] = {}
 
     @classmethod
@@ -73,7 +75,7 @@ class PluckTable:
         phases, buzz = self.columns["phases"][row] * _PHASE_STEP, self.columns["buzz"][row] * np.float32(_BUZZ_STEP)
         return Pluck(tuning, phases, buzz, late_periods), source
 
-    def _choices(self, kind: tuple[int, int, int], pitch: int, velocity: int) -> tuple[np.ndarray, Source]:
+    def _find_choices(self, kind: tuple[int, int, int], pitch: int, velocity: int) -> tuple[np.ndarray, Source]:
         """Takes of one source, so that a repeated note stays on its string."""
         rows, (pitches, velocities, sources) = self._most_alike(kind)
         distances = abs(pitches - pitch) + abs(velocities - velocity) / _VELOCITIES_PER_SEMITONE

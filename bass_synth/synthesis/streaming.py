@@ -1,9 +1,6 @@
 """From planned notes to a stream of finished blocks, with memory that does not grow with the song."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
 
 import numpy as np
 import soxr
@@ -12,22 +9,7 @@ from bass_synth.audio.levels import mix_into
 from bass_synth.audio.mel import RATE_HZ
 from bass_synth.synthesis.string_vocoder import PlannedNote, sound_note
 
-T = TypeVar("T")
-
 _LONGEST_BLOCK = 1 << 16
-_ITEMS_AHEAD = 3
-
-
-def computed_ahead(items: Iterator[T]) -> Iterator[T]:
-    """The same items, each worked out on a second core while the ones before it are being used."""
-    pool = ThreadPoolExecutor(1)
-    try:
-        coming = deque(pool.submit(next, items, None) for _ in range(_ITEMS_AHEAD))
-        while (item := coming.popleft().result()) is not None:
-            coming.append(pool.submit(next, items, None))
-            yield item
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def mixed(batches: Iterable[list[PlannedNote]], samples: int) -> Iterator[np.ndarray]:

@@ -15,6 +15,8 @@ TO_OPENING_KNOTS = interpolation_matrix(
 ).T
 OPENING_SAMPLES = np.arange(OPENING_KNOTS) * OPENING_HOP - LEAD
 
+_AUDIBLE_RANGE = 10.0
+"""Top partials that stay this far under the strongest (87 dB, in natural-log units) are not computed."""
 _UNSHAPED_PHASES = np.random.default_rng(0).uniform(-np.pi, np.pi, partials.PARTIALS)
 
 
@@ -39,9 +41,11 @@ def steady_sound(
 ) -> np.ndarray:
     """256 samples for each knot but the last, from `LEAD` before the pluck. Partials over `highest_hz` are left out."""
     count = int(layout.frequencies_hz.searchsorted(highest_hz))
-    hertz, phases = layout.frequencies_hz[:count], all_phases(pluck, count)
     levels = controls.envelope @ layout.from_mel[:, :count] + layout.log_scale[:count]
     levels[:, :TRIMMED_PARTIALS] += controls.trims[:, :count]
+    peaks = levels.max(axis=0)
+    count = int(np.flatnonzero(peaks >= peaks.max() - _AUDIBLE_RANGE).max(initial=0)) + 1
+    levels, hertz, phases = levels[:, :count], layout.frequencies_hz[:count], all_phases(pluck, count)
     amplitudes, gains = np.exp(levels).astype(np.complex64), np.exp(controls.noise)
     amplitudes[:, :TRIMMED_PARTIALS] *= partials.unit_phasors(controls.shifts[:, :count])
     opening = np.concatenate([controls.opening, np.zeros_like(controls.opening[:1])])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,18 @@ class StringVocoder:
 
     def plan(self, performance: Performance, bass: int, mels: Mapping[int, MelReader]) -> Iterator[list[PlannedNote]]:
         """The notes' controls in order of start, in batches that start small so that sound comes soon."""
+        started = (
+            (plans, [len(note["mel"]) for note in inputs], self._network.start(join_inputs(inputs)))
+            for plans, inputs in self._batches(performance, bass, mels)
+        )
+        # One batch ahead, so that the network works on it while the caller sounds this one.
+        for batch, _ in pairwise(chain(started, [None])):
+            if batch:
+                yield _controlled(batch[0], batch[1], batch[2].result())
+
+    def _batches(
+        self, performance: Performance, bass: int, mels: Mapping[int, MelReader]
+    ) -> Iterator[tuple[list[NotePlan], list[dict[str, np.ndarray]]]]:
         tuning_cents = 1200 * math.log2(performance.a4_hz / 440)
         latest: dict[int, NotePlan] = {}
         plans, inputs, knots, goal = [], [], 0, _FIRST_BATCH_KNOTS
@@ -56,20 +69,22 @@ class StringVocoder:
             inputs.append(note_inputs(span, bass, source, path.knots_s(), mels[strand]))
             knots += len(inputs[-1]["mel"])
             if knots >= goal:
-                yield self._controlled(plans, inputs)
+                yield plans, inputs
                 plans, inputs, knots, goal = [], [], 0, min(2 * goal, _BATCH_KNOTS)
         if plans:
-            yield self._controlled(plans, inputs)
+            yield plans, inputs
 
-    def _controlled(self, plans: Sequence[NotePlan], inputs: Sequence[dict[str, np.ndarray]]) -> list[PlannedNote]:
-        *per_knot, openings, buzz_depths = self._network(join_inputs(inputs))
-        planned, first = [], 0
-        for plan, note, opening, buzz_depth in zip(plans, inputs, openings, buzz_depths.tolist(), strict=True):
-            knots = slice(first, first + len(note["mel"]))
-            envelope, trims, shifts, noise = (control[knots] for control in per_knot)
-            planned.append((plan, Controls(envelope, trims, shifts, noise, opening, buzz_depth)))
-            first = knots.stop
-        return planned
+
+def _controlled(
+    plans: Sequence[NotePlan], knot_counts: Sequence[int], outputs: Sequence[np.ndarray]
+) -> list[PlannedNote]:
+    *per_knot, openings, buzz_depths = outputs
+    planned, first = [], 0
+    for plan, count, opening, buzz_depth in zip(plans, knot_counts, openings, buzz_depths.tolist(), strict=True):
+        envelope, trims, shifts, noise = (control[first : first + count] for control in per_knot)
+        planned.append((plan, Controls(envelope, trims, shifts, noise, opening, buzz_depth)))
+        first += count
+    return planned
 
 
 def sound_note(plan: NotePlan, controls: Controls) -> np.ndarray:

@@ -21,7 +21,7 @@ from bass_synth.synthesis.mel_track import MelTrack
 from bass_synth.synthesis.network import Network
 from bass_synth.synthesis.performance import Performance
 from bass_synth.synthesis.plucks import PluckTable
-from bass_synth.synthesis.streaming import computed_ahead, mixed, resampled
+from bass_synth.synthesis.streaming import mixed, resampled
 from bass_synth.synthesis.string_vocoder import StringVocoder
 from bass_synth.synthesis.timing import predict_timing, with_attack_lengths, with_feel
 
@@ -150,7 +150,7 @@ class Voice:
         return MelTrack(self._synthesis, spans, performance.variety[chosen], bass, window, labels)
 
     def _strings(self, performance: Performance, mels: Mapping[int, MelReader]) -> Iterator[np.ndarray]:
-        batches = computed_ahead(self._vocoder.plan(performance, self._bass_number(performance.bass), mels))
+        batches = self._vocoder.plan(performance, self._bass_number(performance.bass), mels)
         return mixed(batches, round(performance.duration_s * RATE_HZ))
 
 

@@ -1,6 +1,7 @@
 """The shipped voice, measured in the audio that it makes."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -164,7 +165,7 @@ def test_the_models_feel_moves_plucks_a_little_and_never_drifts(voice):
     lags_s = np.array([ours.start_s - written.start_s for ours, written in zip(played, score.notes, strict=True)])
     assert 0.003 < lags_s.std() < 0.025
     assert abs(lags_s[:100].mean() - lags_s[-100:].mean()) < 0.008
-    assert all(note.end_s <= following.start_s for note, following in zip(played, played[1:], strict=False))
+    assert all(note.end_s <= following.start_s for note, following in pairwise(played))
 
 
 def test_a_stream_comes_in_short_blocks_even_over_a_long_rest(voice):

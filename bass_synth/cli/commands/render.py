@@ -1,4 +1,5 @@
 import logging
+import os
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
@@ -76,6 +77,8 @@ def command(
     Example:
       bass-synth render song.mid --techniques tab.json -o bass.wav
     """
+    # Before NumPy loads, or its idle threads spin on the core that the networks need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from bass_synth.audio.writing import check_audio_path
     from bass_synth.score.reading import read_score
     from bass_synth.synthesis.outputs import write_outputs
