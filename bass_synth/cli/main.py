@@ -1,5 +1,6 @@
 """The `bass-synth` command: gathers the subcommands and turns errors into single lines."""
 
+import gc
 import importlib
 import logging
 import pkgutil
@@ -39,6 +40,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     log = logging.getLogger("bass_synth")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
