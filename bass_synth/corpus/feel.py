@@ -33,7 +33,8 @@ def _against_the_beats(
     plucks_s: np.ndarray, beats_s: np.ndarray, beat_names: list[str]
 ) -> tuple[list[PlayedNote], np.ndarray]:
     """Beats are named `bar.beat`."""
-    starts_s, places, lags_s = [], [], []
+    starts_s: list[float] = []
+    places, lags_s = [], []
     for pluck_s in plucks_s[(plucks_s > beats_s[0]) & (plucks_s < beats_s[-2])]:
         beat = int(beats_s.searchsorted(pluck_s)) - 1
         quarter_s = beats_s[beat + 1] - beats_s[beat]

@@ -46,7 +46,7 @@ def held_note(random: np.random.Generator) -> list[PlayedNote]:
 
 def song_excerpt(random: np.random.Generator, song: Sequence[PlayedNote], seconds: float) -> list[PlayedNote]:
     """Some seconds of a song's bass part, in another key."""
-    first = song[random.integers(len(song))]
+    first = song[int(random.integers(len(song)))]
     shift, end_s = int(random.integers(-3, 13)), first.start_s + seconds
     return _after_lead_in(
         [
@@ -74,7 +74,7 @@ def with_techniques(
         sustain = list(Sustain)[random.choice(len(Sustain), p=_SUSTAIN_SHARES)]
         pitch, draw = note.pitch, random.random()
         if draw < _RECORDED_SHARE and recorded:
-            attack, sustain = recorded[random.integers(len(recorded))]
+            attack, sustain = recorded[int(random.integers(len(recorded)))]
         elif draw > 1 - _LEGATO_SHARE:
             attack = Attack.HAMMER_ON if random.random() < 0.5 else Attack.PULL_OFF
             if notes and random.random() < 0.8:

@@ -20,12 +20,13 @@ _LEAD = round(0.02 * RATE_HZ)
 _COMPARED = _LEAD + round(0.7 * RATE_HZ)
 _CREST = slice(_LEAD, _LEAD + round(0.25 * RATE_HZ))
 _PLUCK_S, _END_S = 0.1, 1.0
+_UNPITCHED_AS = 36
 
 
 def note_errors(data: Path, voice: Voice, basses: list[str]) -> dict[str, np.ndarray]:
     """For each bass with held-out notes, (notes, the voice and another take, mel distance and crest error) in dB."""
     folder = data / "notes"
-    learned = {_note_of(take): take for take in reversed(read_index(folder, "train"))}
+    learned = {_note_of(take): take for take in read_index(folder, "train")}  # the take played just before
     held_out = [
         take
         for take in read_index(folder, "test")
@@ -68,7 +69,9 @@ def real_sound(folder: Path, take: Take) -> np.ndarray:
 def played_sound(voice: Voice, take: Take) -> np.ndarray:
     """The same stretch of the take's note, as the voice plays it."""
     try:
-        note = Note(_PLUCK_S, _END_S, take.pitch, take.velocity, Attack(take.attack), Sustain(take.sustain))
+        note = Note(
+            _PLUCK_S, _END_S, take.pitch or _UNPITCHED_AS, take.velocity, Attack(take.attack), Sustain(take.sustain)
+        )
     except ValueError as error:
         raise BassSynthError(f"{take.file}: {error}; correct its row in index.csv") from error
     audio = voice.render(voice.perform(Score([note]), bass=take.bass, seed=take.number), sample_rate_hz=RATE_HZ)

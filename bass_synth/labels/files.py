@@ -22,7 +22,7 @@ def write_lab(path: Path, segments: Iterable[Segment]) -> None:
 
 def read_lab(path: Path) -> list[Segment]:
     """The segments in time order. After editing by hand they may leave gaps or overlap."""
-    segments = []
+    segments: list[Segment] = []
     for number, line in enumerate(_read_text(path).splitlines(), start=1):
         fields = _fields(line)
         # Audacity adds a line with a backslash for a label's frequency range.

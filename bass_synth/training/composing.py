@@ -133,7 +133,7 @@ def _line(
     if draw < _HELD_SHARE:
         line = lines.held_note(random)
     elif songs and draw > 1 - _SONG_SHARE:
-        line = lines.song_excerpt(random, songs[random.integers(len(songs))], seconds / 2)
+        line = lines.song_excerpt(random, songs[int(random.integers(len(songs)))], seconds / 2)
     else:
         line = lines.generated_line(random, seconds)
     ringing = [technique for technique in _recorded_techniques(sampler) if technique[1] != Sustain.NONE]

@@ -93,7 +93,8 @@ def _rehearsed(start: Start, intake: Intake, recipe: Recipe, random: np.random.G
     """What the player did not record, played by the starting voice, so that it is not forgotten."""
     tone_db = start.match(intake.notes)
     recorded = [note for note, *_ in intake.notes]
-    examples, goal_s, done_s = [], 60 * recipe.recordings.rehearsal_minutes, 0.0
+    examples: list[Example] = []
+    goal_s, done_s = 60 * recipe.recordings.rehearsal_minutes, 0.0
     with progress("rehearsing the other techniques", goal_s) as report:
         while done_s < goal_s:
             line = unrecorded_line(random, recorded, recipe.corpus.phrase_s)

@@ -18,7 +18,9 @@ _QUIET_AFTER_S = RELEASE_S / 2
 
 def pluck_table(examples: Sequence[Example]) -> PluckTable:
     """One pluck for each take that a bass used for a technique at a pitch, with the velocity that is typical of it."""
-    distinct, velocities, delays = {}, defaultdict(list), defaultdict(list)
+    distinct = {}
+    velocities: dict[object, list[int]] = defaultdict(list)
+    delays: dict[object, list[float]] = defaultdict(list)
     for example in examples:
         phrase = example.phrase
         for index, (span, pluck, take) in enumerate(zip(example.spans, phrase.plucks, phrase.takes, strict=True)):

@@ -66,7 +66,7 @@ class Excerpts:
             source = Source(0 if is_true or random.random() < _SOURCE_HIDDEN_SHARE else example.sources.get(index, 0))
             spare = -(-span.samples // HOP) - blocks
             late = spare > OPENING_BLOCKS and random.random() < _LATE_SHARE
-            first = min(int(random.integers(OPENING_BLOCKS, 1.5 * spare)), spare) if late else 0
+            first = min(int(random.integers(OPENING_BLOCKS, 3 * spare // 2)), spare) if late else 0
             read_mel = partial(mel_at, example.mel if is_true else predicted_mel)
             inputs.append(note_inputs(span, example.bass, source, steady_knots_s(first, blocks + 1), read_mel))
             rest.append(synthesis_arrays(example, index, first, blocks))
