@@ -31,6 +31,12 @@ class Take:
     onset_s: float
 
 
+def holds_single_notes(folder: Path) -> bool:
+    if not folder.is_dir():
+        raise BassSynthError(f"{folder}: is not a folder; name one of recordings, or one that `fetch` has filled")
+    return (folder / "notes" / "index.csv").exists()
+
+
 def read_index(folder: Path, split: str) -> list[Take]:
     index = folder / "index.csv"
     try:

@@ -12,7 +12,7 @@ from bass_synth.audio.levels import excerpt, fade_ends, gain, level_db
 from bass_synth.audio.mel import RATE_HZ, log_mel
 from bass_synth.audio.reading import read_audio
 from bass_synth.audio.strings import GLIDE_S
-from bass_synth.corpus.library import NoteLibrary
+from bass_synth.corpus.library import NoteLibrary, holds_single_notes
 from bass_synth.corpus.lines import generated_line
 from bass_synth.corpus.sampler import Sampler
 from bass_synth.errors import BassSynthError
@@ -57,12 +57,6 @@ class Passage(NamedTuple):
 
     def through_bigvgan(self, vocoder: BigVGANVocoder) -> np.ndarray:
         return excerpt(vocoder.vocode(log_mel(self.audio)), 0, len(self.audio))
-
-
-def holds_single_notes(folder: Path) -> bool:
-    if not folder.is_dir():
-        raise BassSynthError(f"{folder}: is not a folder; name one of recordings, or one that `fetch` has filled")
-    return (folder / "notes" / "index.csv").exists()
 
 
 def named(folders: Sequence[Path]) -> dict[str, Path]:

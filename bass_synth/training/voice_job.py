@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import torch
 
+from bass_synth.corpus.library import holds_single_notes
 from bass_synth.files import copy_files, make_folder
 from bass_synth.models.sizes import Settings
 from bass_synth.synthesis import folder as files
@@ -23,7 +24,7 @@ from bass_synth.training.card import write_card
 from bass_synth.training.cluster import Cluster, joined_cluster
 from bass_synth.training.examples import Example, Material, digest
 from bass_synth.training.loop import optimise
-from bass_synth.training.material import gather_material, is_library
+from bass_synth.training.material import gather_material
 from bass_synth.training.pluck_table import pluck_table
 from bass_synth.training.recipe import Recipe, read_recipe
 from bass_synth.training.start import Start
@@ -51,8 +52,8 @@ def train_voice(
     deadline = time.monotonic() + 60 * (minutes or math.inf)
     files.check_replaceable(output)
     start = start or Start(files.SHIPPED_VOICE)
-    recipe = read_recipe(config or ("cpu" if is_library(data) else "own"), sizes_from=start.folder)
-    starts = not (from_scratch or is_library(data)) and start.fits(recipe)
+    recipe = read_recipe(config or ("cpu" if holds_single_notes(data) else "own"), sizes_from=start.folder)
+    starts = not (from_scratch or holds_single_notes(data)) and start.fits(recipe)
     with joined_cluster() as cluster, tempfile.TemporaryDirectory() as scratch:
         if not cluster.is_leader:
             logging.getLogger("bass_synth").setLevel(logging.ERROR)
