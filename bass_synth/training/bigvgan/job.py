@@ -11,6 +11,7 @@ import numpy as np
 import torch
 from pydantic import ValidationError
 
+from bass_synth.corpus.library import holds_single_notes
 from bass_synth.errors import BassSynthError
 from bass_synth.files import copy_files, make_folder, refuse_to_overwrite
 from bass_synth.models.discriminators import DiscriminatorSize
@@ -26,7 +27,7 @@ from bass_synth.training.bigvgan.segments import Segments
 from bass_synth.training.board import Board
 from bass_synth.training.cluster import joined_cluster
 from bass_synth.training.examples import Example, Material, digest
-from bass_synth.training.material import gather_material, is_library
+from bass_synth.training.material import gather_material
 from bass_synth.training.recipe import read_recipe
 
 log = logging.getLogger(__name__)
@@ -110,7 +111,7 @@ def _starting_players(recipe: BigVGANRecipe, start: Path | None, new_discriminat
 
 
 def _material(data: Path, recipe: BigVGANRecipe, work: Path, voice: Voice | None) -> Material:
-    if is_library(data):
+    if holds_single_notes(data):
         if not recipe.corpus.minutes:
             raise BassSynthError(f"{data}: holds single notes, and the recipe has no [corpus] minutes; add them")
         if voice and (unknown := set(recipe.corpus.minutes) - set(voice.basses)):
