@@ -3,7 +3,8 @@
 import logging
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,17 @@ class _Objective(nn.Module):
         return self._loss(random)
 
 
+@contextmanager
+def without_denormals() -> Iterator[None]:
+    """They slow a CPU many times over. The setting holds for all the thread's arithmetic, so it is put back."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+@without_denormals()
 def optimise(
     model: nn.Module,
     training: Loss,
@@ -66,7 +78,6 @@ def optimise(
     All of a step's randomness comes from the seed and the step's number, so a resumed run ends as an unbroken one.
     If `budget_s` runs out faster than the steps do, the schedule follows the clock instead.
     """
-    torch.set_flush_denormal(True)
     model.to(cluster.device)
     optimisers = _optimisers(model, settings)
     standing = load_checkpoint(checkpoint, model, optimisers) if checkpoint.exists() else Standing()

@@ -17,13 +17,13 @@ def riff():
 
 @pytest.fixture(scope="session")
 def record():
-    """Plays notes 10% slow after a second's silence, on another bass than the reference's: audio and plucks."""
+    """Plays notes 10% slow after a second's silence, on a bass with sharp plucks that is not the reference's."""
     voice = Voice.load()
 
     @cache
     def play(notes):
         slow = [replace(note, start_s=1 + 1.1 * note.start_s, end_s=1 + 1.1 * note.end_s) for note in notes]
-        audio = voice.render(voice.perform(Score(slow), bass=voice.basses[-1], seed=1), sample_rate_hz=24000)
+        audio = voice.render(voice.perform(Score(slow), bass="jazz", seed=1), sample_rate_hz=24000)
         return audio, np.array([note.start_s for note in slow])
 
     return lambda notes: play(tuple(notes))

@@ -117,7 +117,12 @@ def test_a_fault_gets_one_line_and_leaves_no_file(cli, tmp_path, words, named):
 
 def test_ctrl_c_ends_cleanly(tmp_path):
     song = write_song(tmp_path / "long.mid", notes=20000)
-    process = subprocess.Popen([sys.executable, "-m", "bass_synth", "render", song], stderr=subprocess.PIPE, text=True)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "bass_synth", "render", song],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell passes it on ignored
+    )
     while process.poll() is None and not any(path.stat().st_size > 1e5 for path in tmp_path.glob(".*partial*")):
         time.sleep(0.02)
     process.send_signal(signal.SIGINT)

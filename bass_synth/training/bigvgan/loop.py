@@ -14,7 +14,7 @@ from bass_synth.training.bigvgan.recipe import Contest
 from bass_synth.training.bigvgan.segments import Segments
 from bass_synth.training.checkpoint import Standing, load_checkpoint, save_checkpoint
 from bass_synth.training.cluster import Cluster
-from bass_synth.training.loop import Watcher
+from bass_synth.training.loop import Watcher, without_denormals
 
 log = logging.getLogger(__name__)
 
@@ -41,9 +41,9 @@ class Trainer:
         self.standing = load_checkpoint(checkpoint, players, self._optimiser) if checkpoint.exists() else Standing()
         self._generator, self._judges = cluster.wrap(players.generator), cluster.wrap(_Judges(players))
 
+    @without_denormals()
     def train(self, training: Segments, validation: Segments, seed: int, watcher: Watcher) -> None:
         """Leaves the leader with its best generator. A batch depends on the seed and the step alone."""
-        torch.set_flush_denormal(True)
         settings, standing, cluster = self._settings, self.standing, self._cluster
         if standing.step:
             log.info("resuming BigVGAN at step %d", standing.step)
