@@ -2,10 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import theilslopes
 
 from bass_synth.audio.pitch_tracking import FRAME_RATE_HZ, PitchTrack
+from bass_synth.audio.strings import GLIDE_S
 from bass_synth.labels.curves import curve_at
 from bass_synth.score.played import PlayedNote
 from bass_synth.score.techniques import Sustain
@@ -17,6 +20,9 @@ _IN_TUNE_SEMITONES = 0.65
 _IN_TUNE_SHARE = 0.25  # the rest may be a slide or a bend that the score does not show
 _SHIFT_SHARE = 0.2
 _OVERLAP_S = 0.02
+_FEWEST_GLIDE_FRAMES, _MOST_GLIDE_FRAMES = round(0.06 * FRAME_RATE_HZ), round(3 * GLIDE_S * FRAME_RATE_HZ)
+_LARGEST_GLIDE_CENTS = 40  # in short notes, the attack can pass for a far steeper one
+_THREE_PERIODS_SEMITONES = -19
 
 
 def opening_frames(start_s: float, end_s: float) -> slice:
@@ -44,21 +50,44 @@ def pitch_errors(notes: Sequence[PlayedNote], track: PitchTrack, tuning_cents: f
         # Harmonics ring into each other, and what repeats then is a common fundamental far below them.
         elif note.sustain != Sustain.HARMONICS or np.median(off) > -12.5:
             errors[index] = np.round(np.median(off))
+    # So does a note into an open string a fifth below, and the two repeat every third period.
+    errors[errors == _THREE_PERIODS_SEMITONES] = np.nan
     return errors
 
 
-def measured_tuning(notes: Sequence[PlayedNote], track: PitchTrack, about_cents: float) -> float:
-    """Cents from A = 440 Hz. `about_cents` is only relative to the reference, whose own plucks start sharp."""
+class Intonation(NamedTuple):
+    """Cents from the notes' pitches at A = 440 Hz."""
+
+    heard_cents: float
+    settled_cents: float
+    """Without the glide: a hard pluck starts sharp, and a short note ends before it has come down."""
+
+
+def measured_intonation(notes: Sequence[PlayedNote], track: PitchTrack, about_cents: float) -> Intonation:
+    """`about_cents` is only relative to the reference, whose own plucks start sharp."""
     times_s = track.times_s
-    offsets = []
+    offsets, decays, glides = [], [], []
     for note in notes:
         frames = slice(round(note.start_s * FRAME_RATE_HZ), round(note.end_s * FRAME_RATE_HZ))
-        offsets.append(
-            100 * (track.pitch[frames] - note.pitch) - curve_at(note.bend_cents, times_s[frames] - note.start_s)
-        )
-    cents = np.concatenate(offsets)
-    cents = cents[np.abs(cents - about_cents) < 100 * _IN_TUNE_SEMITONES]
-    return float(round(np.median(cents))) if len(cents) else about_cents
+        since_s = times_s[frames] - note.start_s
+        cents = 100 * (track.pitch[frames] - note.pitch) - curve_at(note.bend_cents, since_s)
+        near = np.abs(cents - about_cents) < 100 * _IN_TUNE_SEMITONES
+        offsets.append(cents[near])
+        decays.append(np.exp(-since_s[near] / GLIDE_S))
+        if near.sum() >= _FEWEST_GLIDE_FRAMES:
+            glides.append(theilslopes(offsets[-1][:_MOST_GLIDE_FRAMES], decays[-1][:_MOST_GLIDE_FRAMES]).slope)
+    cents, decay = np.concatenate(offsets), np.concatenate(decays)
+    if not len(cents):
+        return Intonation(about_cents, about_cents)
+    glide_cents = np.clip(np.median(glides or [0]), 0, _LARGEST_GLIDE_CENTS)
+    return Intonation(float(round(np.median(cents))), float(np.median(cents - glide_cents * decay)))
+
+
+def settled_shift(shift: int, settled_cents: float) -> int:
+    """Semitones from the score to where the strings settle. Near a quarter tone, the score's own key wins."""
+    semitones = shift + settled_cents / 100
+    octaves = 12 * round(semitones / 12)
+    return octaves if abs(semitones - octaves) < _IN_TUNE_SEMITONES else round(semitones)
 
 
 def matching_share(errors: np.ndarray) -> float:

@@ -16,11 +16,17 @@ from bass_synth.errors import BassSynthError
 from bass_synth.labels.segments import divide_note
 from bass_synth.labels.spans import spans_of
 from bass_synth.recordings.confidence import Evidence, firm_plucks, judge
-from bass_synth.recordings.hearing import likeliest_shift, matching_share, measured_tuning, pitch_errors
+from bass_synth.recordings.hearing import (
+    likeliest_shift,
+    matching_share,
+    measured_intonation,
+    pitch_errors,
+    settled_shift,
+)
 from bass_synth.recordings.method import Reference
 from bass_synth.recordings.takes import AlignedTake, chords_of, moved, without_overlaps
 from bass_synth.score.notes import Score
-from bass_synth.score.played import PlayedNote, pitch_hz
+from bass_synth.score.played import HIGHEST_HARMONIC_PITCH, LOWEST_PITCH, PlayedNote, pitch_hz
 from bass_synth.score.techniques import Sustain
 
 _SILENT_PEAK = 1e-5
@@ -52,8 +58,8 @@ def align_take(audio: np.ndarray, score: Score, reference: Reference, settings: 
     evidence = attempt(0)
     if shift := likeliest_shift(evidence.pitch_errors):
         evidence = max(evidence, attempt(shift), key=lambda one: matching_share(one.pitch_errors))
+    evidence, cents = _named_as_settled(evidence)
     notes = evidence.notes
-    cents = measured_tuning(notes, track, evidence.found.warp.tuning_cents)
     if settings.refine:
         notes = [_with_measured_attack(note, audio, cents) for note in notes]
     note_doubts, doubts = judge(evidence)
@@ -67,6 +73,22 @@ def align_take(audio: np.ndarray, score: Score, reference: Reference, settings: 
         tuning_cents=cents,
         transposition=evidence.transposition,
     )
+
+
+def _named_as_settled(evidence: Evidence) -> tuple[Evidence, float]:
+    """The pitches at which the strings settle, and how sharp of them the take sounds.
+
+    The search for the key goes by what is heard, so the glide of hard plucks can carry it to the next semitone.
+    """
+    cents, settled_cents = measured_intonation(evidence.notes, evidence.track, evidence.found.warp.tuning_cents)
+    shift = settled_shift(evidence.transposition, settled_cents)
+    step = shift - evidence.transposition
+    if not all(LOWEST_PITCH <= note.pitch + step <= HIGHEST_HARMONIC_PITCH for note in evidence.notes):
+        return evidence, cents
+    written, notes = (
+        [replace(note, pitch=note.pitch + step) for note in line] for line in (evidence.written, evidence.notes)
+    )
+    return replace(evidence, written=written, notes=notes, transposition=shift), cents - 100 * step
 
 
 def _check(audio: np.ndarray, score: Score) -> None:

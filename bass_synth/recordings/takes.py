@@ -31,7 +31,7 @@ class AlignedTake:
     """Empty for a take that can be trusted."""
     duration_s: float
     tuning_cents: float
-    """How sharp the bass is of A = 440 Hz."""
+    """How sharp the notes sound of A = 440 Hz, with the glide of their plucks."""
     transposition: int
     """Semitones from the score to what sounds."""
 

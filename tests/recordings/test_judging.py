@@ -5,11 +5,15 @@ import pytest
 import soxr
 
 from alignment import Settings
+from bass_synth.audio.pitch_tracking import track_pitch
 from bass_synth.evaluation.alignment_trials import boundaries, line_trials
 from bass_synth.labels.segments import label_notes
+from bass_synth.recordings.hearing import pitch_errors
 from bass_synth.recordings.method import Method
 from bass_synth.recordings.placing import align_take
 from bass_synth.score.notes import Note, Score
+from bass_synth.score.played import PlayedNote
+from bass_synth.synthesis.voice import Voice
 
 
 def aligned(audio, score):
@@ -40,6 +44,26 @@ def test_a_detuned_bass_keeps_its_written_pitches(riff, record, cents):
     take = aligned(soxr.resample(record(riff.notes)[0], 24000 * 2 ** (cents / 1200), 24000), riff)
     assert (take.doubts, take.transposition) == ([], 0)
     assert take.tuning_cents == pytest.approx(cents, abs=10)
+
+
+@pytest.mark.parametrize(("cents", "semitones"), [(30, 0), (-50, 0), (-100, -1), (100, 1)])
+def test_the_glide_of_hard_plucks_is_no_other_key(riff, cents, semitones):
+    quick, voice = riff.at_speed(2.5), Voice.load()
+    glide = tuple((at_s, cents + 60 * np.exp(-at_s / 0.2)) for at_s in np.linspace(0, 0.2, 9))
+    performance = voice.perform(quick, bass="jazz")
+    gliding = replace(performance, notes=[replace(note, bend_cents=glide) for note in performance.notes])
+    take = aligned(voice.render(gliding, sample_rate_hz=24000), quick)
+    assert (take.transposition, len(take.doubts)) == (semitones, abs(semitones))
+    assert [note.pitch for note in take.notes] == [note.pitch + semitones for note in riff.notes]
+    assert take.tuning_cents == pytest.approx(cents - 100 * semitones + 42, abs=10)
+
+
+def test_an_open_string_ringing_a_fifth_below_is_no_wrong_note():
+    times_s = np.arange(24000) / 24000
+    both = np.sin(2 * np.pi * 110 * times_s) + 0.6 * np.sin(2 * np.pi * 73.4 * times_s)
+    track = track_pitch(0.2 * both, 24000)
+    assert np.nanmedian(track.pitch) == pytest.approx(26, abs=0.2)
+    assert np.isnan(pitch_errors([PlayedNote(0.2, 0.8, 45)], track, 0.0)).all()
 
 
 def test_another_key_is_labelled_as_it_sounds_and_flagged(riff, record):
