@@ -25,6 +25,12 @@ def check_writable(path: Path) -> None:
         pass
 
 
+def check_plot_path(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".jpg", ".jpeg", ".svg", ".pdf"):
+        raise BassSynthError(f"{path}: is not a kind of picture that can be drawn; use .png, .jpg, .svg or .pdf")
+    check_writable(path)
+
+
 @contextmanager
 def _temporary_beside(path: Path) -> Iterator[Path]:
     target = Path(os.path.realpath(path))

@@ -23,11 +23,11 @@ from bass_synth.labels.files import read_lab
 from bass_synth.progress import progress
 from bass_synth.recordings.method import Reference
 from bass_synth.recordings.placing import align_take
-from bass_synth.recordings.store import write_midi
 from bass_synth.score.entries import techniques_text
 from bass_synth.score.notes import Score
 from bass_synth.score.playing import played_notes
 from bass_synth.score.techniques import ATTACK_SYMBOLS
+from bass_synth.score.writing import write_midi
 
 _DEFAULT = PRESETS["default"]
 _METHODS = {

@@ -10,7 +10,7 @@ from bass_synth.audio.mel import BAND_CENTRES_HZ, BANDS, RATE_HZ, log_mel
 from bass_synth.corpus.library import Take, read_index
 from bass_synth.errors import BassSynthError
 from bass_synth.evaluation.held_out_notes import played_sound, real_sound
-from bass_synth.files import replacing
+from bass_synth.files import check_plot_path, replacing
 from bass_synth.synthesis.voice import Voice
 
 _SHOWN = (
@@ -28,6 +28,7 @@ _PITCH, _VELOCITY = 36, 85
 
 
 def draw_side_by_side(data: Path, voice: Voice, path: Path) -> None:
+    check_plot_path(path)
     held_out, learned = (read_index(data / "notes", split) for split in ("test", "train"))
     figure = Figure(figsize=(13, 1.6 * len(_SHOWN)), layout="constrained")
     for row, shown in zip(figure.subplots(len(_SHOWN), 3, width_ratios=(2, 1, 1)), _SHOWN, strict=True):
@@ -49,7 +50,7 @@ def draw_side_by_side(data: Path, voice: Voice, path: Path) -> None:
     for axes, unit in zip(row, ("ms after the pluck", "seconds (mel, in Hz)", "seconds"), strict=True):
         axes.set_xlabel(unit)
     with replacing(path) as temporary:
-        figure.savefig(temporary, dpi=85, format="png")
+        figure.savefig(temporary, dpi=85)
 
 
 def _typical(takes: list[Take], shown: tuple[str, str, str]) -> Take | None:

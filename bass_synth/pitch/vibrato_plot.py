@@ -5,17 +5,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from bass_synth.errors import BassSynthError
-from bass_synth.files import replacing
+from bass_synth.files import check_plot_path, replacing
 from bass_synth.pitch.vibrato import VibratoTake
 
 
-def check_plot_path(path: Path) -> None:
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise BassSynthError(f"{path}: is not a kind of picture that can be written; use .png, .svg or .pdf")
-
-
 def plot_vibrato(take: VibratoTake, path: Path) -> None:
+    check_plot_path(path)
     figure = Figure(figsize=(float(np.clip(take.times_s[-1], 10, 60)), 6), layout="constrained")
     whole, swing = figure.subplots(2, sharex=True)
     leaps = np.abs(np.diff(take.melody, prepend=np.nan)) > 1

@@ -4,11 +4,9 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import pretty_midi
 from pydantic import TypeAdapter
 
 from bass_synth.errors import BassSynthError
@@ -16,16 +14,13 @@ from bass_synth.files import make_folder, replacing, write_text
 from bass_synth.labels.files import write_lab, write_textgrid
 from bass_synth.labels.segments import Segment, label_notes
 from bass_synth.recordings.takes import AlignedTake, chords_of
-from bass_synth.score.played import PlayedNote
 from bass_synth.score.text import pitch_name
+from bass_synth.score.writing import write_midi
 
 FORMAT_VERSION = 1
 LAB, TEXTGRID, MIDI, STATE = ".lab", ".TextGrid", ".performed.mid", ".align.json"
 OUTPUTS = (LAB, TEXTGRID, MIDI)
 SYMBOL_TIER = "symbols"
-
-_FINGERED_BASS_PROGRAM = 33
-_TICKS_PER_QUARTER = 960
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,13 +101,6 @@ def _write_outputs(stem: Path, take: AlignedTake) -> None:
     write_lab(beside(stem, LAB), segments)
     write_textgrid(beside(stem, TEXTGRID), {"notes": note_tier(take), SYMBOL_TIER: segments})
     write_midi(beside(stem, MIDI), take.notes)
-
-
-def write_midi(path: Path, notes: Sequence[PlayedNote]) -> None:
-    midi = pretty_midi.PrettyMIDI(resolution=_TICKS_PER_QUARTER)
-    midi.instruments.append(bass := pretty_midi.Instrument(_FINGERED_BASS_PROGRAM, name="Bass"))
-    bass.notes = [pretty_midi.Note(note.velocity, note.pitch, note.start_s, note.end_s) for note in notes]
-    midi.write(str(path))
 
 
 def note_tier(take: AlignedTake) -> list[Segment]:

@@ -48,12 +48,10 @@ class BigVGANVocoder:
     @classmethod
     def from_folder(cls, folder: Path) -> "BigVGANVocoder":
         with needs_extra("bigvgan"):
-            import torch
-
+            from bass_synth.devices import best_device
             from bass_synth.synthesis.bigvgan_folder import load_generator
 
-        device = "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
-        return cls(load_generator(folder).to(device))
+        return cls(load_generator(folder).to(best_device()))
 
     def blocks(self, performance: Performance, frames: FrameReader) -> Iterator[np.ndarray]:
         """The performance at 24 kHz, from its mel at A4 = 440 Hz. Tuning, bends and swells are applied here."""

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from bass_synth.audio.mel import BAND_CENTRES_HZ, BANDS, HOP_S, RATE_HZ
-from bass_synth.errors import BassSynthError
+from bass_synth.files import check_plot_path
 from bass_synth.labels.segments import Segment
 from bass_synth.score.techniques import ATTACK_SYMBOLS, SUSTAIN_SYMBOLS
 from bass_synth.synthesis.performance import Performance
@@ -35,8 +35,7 @@ _COLOURS = dict(
 
 def plot_performance(voice: Voice, performance: Performance, path: Path, *, name: Path) -> None:
     """Rows of eight seconds, from the first note on. `name` is the file that messages speak of."""
-    if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
-        raise BassSynthError(f"{name}: is not a kind of picture that can be drawn; use .png, .svg or .pdf")
+    check_plot_path(name)
     origin_s = math.floor(min(note.start_s for note in performance.notes))
     rows = max(math.ceil((performance.duration_s - origin_s) / _ROW_S - 0.06), 1)
     row_s = (performance.duration_s - origin_s) / rows

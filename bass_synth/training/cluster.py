@@ -11,6 +11,8 @@ import torch
 from torch import Tensor, distributed, nn
 from torch.nn.parallel import DistributedDataParallel
 
+from bass_synth.devices import best_device
+
 _PATIENCE = timedelta(hours=6)
 """The other processes wait this long while the leader prepares the data."""
 
@@ -59,12 +61,6 @@ class Cluster:
 
 
 ALONE_ON_CPU = Cluster(torch.device("cpu"))
-
-
-def best_device() -> torch.device:
-    if torch.cuda.is_available():
-        return torch.device("cuda", int(os.environ.get("LOCAL_RANK", "0")))
-    return torch.device("mps" if torch.backends.mps.is_available() else "cpu")
 
 
 @contextmanager

@@ -10,9 +10,9 @@ from bass_synth.audio.writing import write_audio
 from bass_synth.corpus.recorded import replayed
 from bass_synth.models.synthesis import SynthesisModel
 from bass_synth.recordings.loading import LabelledTake
-from bass_synth.recordings.store import write_midi
 from bass_synth.recordings.takes import Doubt
 from bass_synth.score.played import pitch_hz
+from bass_synth.score.writing import write_midi
 from bass_synth.synthesis.folder import SHIPPED_VOICE
 from bass_synth.training.export import exported_weights
 from bass_synth.training.intake import take_in

@@ -3,7 +3,8 @@ from typing import Annotated
 
 import typer
 
-from bass_synth.errors import BassSynthError, needs_extra
+from bass_synth.errors import needs_extra
+from bass_synth.files import check_plot_path
 
 _PASSAGE_S = 30.0
 
@@ -25,14 +26,16 @@ def command(
     lines: Annotated[int, typer.Option(metavar="N", min=1, help="How many passages, each in four tunings.")] = 8,
     plot: Annotated[Path | None, typer.Option(metavar="OUT.png", help="Draw the scatter plots.")] = None,
 ) -> None:
-    """Measure how far each vocoder moves the tuning, from -50 to 50 cents.
+    """Measure how far each vocoder moves the tuning.
+
+    The inputs are tuned from -50 to 50 cents.
 
     \b
     Example:
       bass-synth eval tuning-bias corpus --plot tuning.png
     """
-    if plot and (plot.suffix.lower() not in (".png", ".svg", ".pdf") or not plot.parent.is_dir()):
-        raise BassSynthError(f"{plot}: cannot be drawn; name a .png, .svg or .pdf file in a folder that exists")
+    if plot:
+        check_plot_path(plot)
     with needs_extra("align"):
         from bass_synth.evaluation.passages import bass_of, passages
         from bass_synth.evaluation.tuning_bias import measure_tunings, plot_tunings, tuning_table, vocoders_of
