@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections import defaultdict
 
 import pytest
 import typer.main
@@ -29,6 +30,15 @@ def test_help_ends_with_examples_that_parse(words, command):
     for example in map(str.strip, examples.splitlines()):
         assert f"{example} ".startswith(f"{words} ")
         command.make_context(words, shlex.split(example.removeprefix(words)))
+
+
+def test_a_flag_takes_one_kind_of_value_in_every_command():
+    kinds = defaultdict(set)
+    for _, command in (entry.values for entry in every_command.args[1]):
+        for parameter in command.params:
+            if parameter.metavar and parameter.opts[0].startswith("--"):
+                kinds[parameter.opts[0]].add(parameter.metavar)
+    assert {flag: names for flag, names in kinds.items() if len(names) > 1} == {}
 
 
 @every_command

@@ -23,8 +23,8 @@ class Method:
     rounds: int | None = None
     """Rounds of timbre conversion, in place of the preset's."""
     voice: Path | None = None
-    notes: Path | None = None
-    """A folder of single notes for the sampler, which then plays the reference in place of a voice."""
+    sampler: Path | None = None
+    """A folder that `fetch` filled. Its single notes then play the reference in place of a voice."""
     bass: str | None = None
     track: str | None = None
 
@@ -33,8 +33,8 @@ class Method:
             raise BassSynthError(f"there is no preset {self.preset!r}; choose from {', '.join(PRESETS)}")
         if self.rounds is not None and self.rounds < 0:
             raise BassSynthError(f"there cannot be {self.rounds} rounds; choose 0 or more")
-        if self.voice and self.notes:
-            raise BassSynthError("--voice and --notes each choose the reference; give one of them")
+        if self.voice and self.sampler:
+            raise BassSynthError("--voice and --sampler each choose the reference; give one of them")
 
     @property
     def settings(self) -> Settings:
@@ -42,7 +42,7 @@ class Method:
         return settings if self.rounds is None else replace(settings, rounds=self.rounds)
 
     def reference(self) -> Reference:
-        return _sampler(self.notes, self.bass) if self.notes else _voice(self.voice, self.bass)
+        return _sampler(self.sampler / "notes", self.bass) if self.sampler else _voice(self.voice, self.bass)
 
 
 @lru_cache(maxsize=1)

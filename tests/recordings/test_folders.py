@@ -14,8 +14,8 @@ from bass_synth.recordings.labelling import label_folder
 from bass_synth.recordings.loading import load_take
 from bass_synth.recordings.method import Method
 from bass_synth.recordings.pairing import find_pairs
-from bass_synth.recordings.store import write_midi
 from bass_synth.score.playing import played_notes
+from bass_synth.score.writing import write_midi
 
 
 @pytest.fixture(scope="module")
@@ -164,5 +164,5 @@ def test_state_from_a_newer_version_is_left_alone(folder):
 
 def test_the_sampler_can_be_the_reference(folder, real_data):
     before = load_take(folder / "labels" / "take.lab")
-    after = label_folder(folder, method=Method(notes=real_data / "notes", bass="six")).takes["take"]
+    after = label_folder(folder, method=Method(sampler=real_data, bass="six")).takes["take"]
     assert [note.start_s for note in after.notes] == pytest.approx([note.start_s for note in before.notes], abs=0.005)

@@ -1,6 +1,6 @@
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -23,7 +23,8 @@ def command(
         typer.Option(metavar="NUMBER|NAME", help="The part of each score to follow.", show_default="the bass"),
     ] = None,
     preset: Annotated[
-        str, typer.Option(metavar="NAME", help="default, paper (mel-cepstra, DTW and a GMM) or plain (no GMM).")
+        Literal["default", "paper", "plain"],
+        typer.Option(help="The method; paper is mel-cepstra, DTW and a GMM, and plain has no GMM."),
     ] = "default",
     rounds: Annotated[
         int | None, typer.Option(min=0, metavar="N", help="Rounds of timbre conversion, in place of the preset's.")
@@ -32,18 +33,21 @@ def command(
         Path | None,
         typer.Option(metavar="DIR", help="The voice that plays the reference.", show_default="the shipped one"),
     ] = None,
-    notes: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Play the reference with the sampler, from these single notes.")
+    sampler: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Play the reference with the sampler, from a folder that `fetch` filled."),
     ] = None,
-    bass: Annotated[str | None, typer.Option(metavar="NAME", help="The bass that plays the reference.")] = None,
+    bass: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The bass that plays the reference.", show_default="the first")
+    ] = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Takes to align at once.", show_default="one a core, up to 8")
     ] = None,
 ) -> None:
-    """Label your own recordings from their scores, and say which to distrust.
+    """Label your own recordings from their scores.
 
     take.wav goes with take.mid (or a tab of that name) and, for techniques, take.json. Each take gets a .lab,
-    a TextGrid and its performance as MIDI; open report.html to check them.
+    a TextGrid and its performance as MIDI; report.html says which to distrust.
 
     \b
     Example:
@@ -57,7 +61,7 @@ def command(
         from bass_synth.recordings.method import Method
     from bass_synth.score.text import printable
 
-    method = Method(preset=preset, rounds=rounds, voice=voice, notes=notes, bass=bass, track=track)
+    method = Method(preset=preset, rounds=rounds, voice=voice, sampler=sampler, bass=bass, track=track)
     summary = label_folder(folder, output, method=method, force=force, jobs=jobs)
     doubtful = {name: take.doubts for name, take in summary.takes.items() if take.doubts}
     for name, doubts in doubtful.items():

@@ -26,7 +26,7 @@ def command(
         typer.Option(metavar="TAB.json", help="Write every note's techniques to a new file, ready to edit."),
     ] = None,
 ) -> None:
-    """Show a score's parts, and the notes that `render` would play.
+    """List a score's parts, and the notes that would be played.
 
     \b
     Examples:

@@ -22,7 +22,7 @@ def command(
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
 ) -> None:
-    """Open a page to hear and edit techniques, or to hum a bass line.
+    """Open a page to hear and edit techniques, or to hum a line.
 
     \b
     Example:

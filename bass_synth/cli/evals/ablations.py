@@ -8,13 +8,15 @@ from bass_synth.errors import needs_extra
 
 def command(
     data: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `fetch` filled.")],
-    voices: Annotated[list[Path], typer.Argument(metavar="VOICE...", help="Trained with configs/ablations.")],
+    voices: Annotated[list[Path], typer.Argument(metavar="VOICE", help="Trained with configs/ablations.")],
     bass: Annotated[
         str | None, typer.Option(metavar="NAME", help="The bass to measure.", show_default="the first voice's first")
     ] = None,
     lines: Annotated[int, typer.Option(metavar="N", min=1, help="How many lines test technique control.")] = 12,
 ) -> None:
-    """Compare voices with attack-sustain or note-wise labels, with or without NWPE.
+    """Compare the paper's four conditions.
+
+    They have attack-sustain or note-wise labels, with or without NWPE.
 
     \b
     Example:

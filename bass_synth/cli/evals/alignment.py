@@ -10,20 +10,16 @@ _PHRASE_S = 15
 
 
 def command(
-    real_lines: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Real lines with known plucks: NAME.flac and NAME.csv.")
-    ] = None,
-    notes: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Single notes, from which to compose takes with known boundaries."),
-    ] = None,
+    data: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A folder that `fetch` filled, one that holds lines/, or both in one.")
+    ],
     doubts: Annotated[
         bool, typer.Option("--doubts", help="Instead, count the right and wrong pairings that are flagged.")
     ] = False,
     rounds: Annotated[
         int | None, typer.Option(min=0, metavar="N", help="With --doubts: rounds of timbre conversion.")
     ] = None,
-    minutes: Annotated[
+    take_minutes: Annotated[
         list[float] | None,
         typer.Option(min=0.1, max=120, metavar="N", help="Instead, measure the cost of a take this long. Repeatable."),
     ] = None,
@@ -32,13 +28,14 @@ def command(
         typer.Option(metavar="DIR", help="The voice that plays the reference.", show_default="the shipped one"),
     ] = None,
 ) -> None:
-    """Compare plain DTW, the paper's alignment and the default.
+    """Compare plain DTW, the paper's method and ours.
 
+    Real lines are measured if DIR holds lines/, and composed phrases if it holds notes/.
     Each cell gives the median error, then the boundaries within 10, 20 and 50 ms.
 
     \b
     Example:
-      bass-synth eval alignment --notes corpus/notes
+      bass-synth eval alignment corpus
     """
     with needs_extra("align"):
         from bass_synth.corpus.library import NoteLibrary
@@ -49,19 +46,16 @@ def command(
 
     if rounds is not None and not doubts:
         raise BassSynthError("--rounds goes with --doubts; the other tables set their own")
-    if notes is None and (minutes or real_lines is None):
-        raise BassSynthError(
-            "there is nothing to measure on; give --notes" + ("" if minutes else ", --real-lines or both")
-        )
-    sets = {} if real_lines is None else {"Real lines": list(line_trials(real_lines))}
-    if notes is not None:
+    notes, lines = data / "notes", data / "lines"
+    sets = {"Real lines": list(line_trials(lines))} if lines.is_dir() and not take_minutes else {}
+    if notes.is_dir() or not sets:
         library = NoteLibrary(notes)
         own = Voice.load(voice).basses[0]
         basses = [bass for bass in library.basses if bass != own]
         if not basses:
             raise BassSynthError(f"{notes}: has no bass but the reference's own, {own}; add another")
-        if minutes:
-            trials = [composed_trial(library, basses[0], 0, 60 * length) for length in minutes]
+        if take_minutes:
+            trials = [composed_trial(library, basses[0], 0, 60 * length) for length in take_minutes]
             print(*cost_table(trials, ["--voice", str(voice)] if voice else []), sep="\n")
             return
         sets["Composed phrases"] = [

@@ -17,7 +17,9 @@ def command(
     ] = None,
     lines: Annotated[int, typer.Option(metavar="N", min=1, help="How many six-second lines to play.")] = 12,
 ) -> None:
-    """Measure technique control by DTW against the sampler, as in the paper's Table 8.
+    """Measure technique control, as in the paper's Table 8.
+
+    The score is the DTW distance to the sampler's playing of the changed technique.
 
     \b
     Example:

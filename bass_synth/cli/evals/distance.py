@@ -20,7 +20,7 @@ def command(
         ),
     ] = None,
 ) -> None:
-    """Measure a voice's distance to recordings that it has not learned from.
+    """Measure a voice's distance to held-out recordings.
 
     For single notes, it stands beside the distance between two real takes. For takes, which are aligned if they have no
     labels, the mean error of the voice's pluck times stands beside the bare score's.

@@ -8,9 +8,11 @@ from bass_synth.errors import needs_extra
 
 def command(
     test: Annotated[Path, typer.Argument(metavar="TEST", help="The folder that `eval listening-test` wrote.")],
-    answers: Annotated[list[Path], typer.Argument(metavar="ANSWERS...", help="The listeners' files, or their folder.")],
+    answers: Annotated[list[Path], typer.Argument(metavar="ANSWERS", help="The listeners' files, or their folder.")],
 ) -> None:
-    """Analyse a listening test: mean scores, Welch's test and A/B preferences.
+    """Analyse the answers to a listening test.
+
+    It gives mean scores, Welch's test and A/B preferences.
 
     \b
     Example:

@@ -11,7 +11,9 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="A voice with the same basses.", show_default="the shipped one")
     ] = None,
 ) -> None:
-    """Draw real and rendered notes side by side, for each recorded technique.
+    """Draw real and rendered notes side by side.
+
+    There is a row for each recorded technique.
 
     \b
     Example:
