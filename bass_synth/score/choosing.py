@@ -30,6 +30,12 @@ _PERCUSSIVE_PROGRAMS = frozenset({47, *range(112, 128)})  # timpani, tuned drums
 _CONVINCING = 2.5
 
 
+class OnlyDrumsError(BassSynthError):
+    def __init__(self, first: Part) -> None:
+        super().__init__(f"has only drums; to play them as a bass line anyway, add --track {first.number}")
+        self.first = first
+
+
 def instrument_name(part: Part) -> str:
     if part.drums:
         return "drums"
@@ -64,7 +70,7 @@ def choose_part(parts: Sequence[Part], track: int | str | None) -> Part | None:
         return _named(parts, str(track))
     sounding = [part for part in parts if part.notes]
     if sounding and all(part.drums for part in sounding):
-        raise BassSynthError(f"has only drums; to play them as a bass line anyway, add --track {sounding[0].number}")
+        raise OnlyDrumsError(sounding[0])
     candidates = _candidates(parts)
     return max(candidates, key=candidates.__getitem__, default=None)
 

@@ -32,7 +32,7 @@ def download_names(score_name: str) -> dict[str, str]:
 def render_command(score_name: str, score: Score, choices: Choices, voice: Path | None) -> str:
     options = {
         "--techniques": download_names(score_name)["techniques"],
-        "--track": score.part.number if score.part and len(score.parts) > 1 else None,
+        "--track": score.part.number if score.part and (len(score.parts) > 1 or score.part.drums) else None,
         "--style": choices.style,
         "--voice": voice and voice.absolute(),
         "--bass": choices.bass,

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
 from bass_synth import BassSynthError, Performance, Score, Voice, read_score
-from bass_synth.score.choosing import instrument_name
+from bass_synth.score.choosing import OnlyDrumsError, instrument_name
 from bass_synth.score.limits import MAX_BARS, check_count
 from bass_synth.score.listing import score_json
 from bass_synth.score.tab_json import Techniques, parse_object
@@ -65,8 +65,17 @@ class Takes:
 def _read(
     file: StoredFile, techniques: StoredFile | None, track: int | None, style: str | None
 ) -> tuple[Score, list[str]]:
+    read = partial(read_score, file.path, techniques=techniques.path if techniques else None, style=style)
     with for_the_page(file, techniques) as warnings:
-        score = read_score(file.path, track=track, techniques=techniques.path if techniques else None, style=style)
+        try:
+            score = read(track=track)
+        except BassSynthError as error:
+            if not isinstance(error.__cause__, OnlyDrumsError):
+                raise
+            # The page lists a score's parts only once one of them is open.
+            score = read(track=error.__cause__.first.number)
+        if score.part and score.part.drums:
+            warnings.append(f"{file.name}: this part is drums, so its notes are no real pitches")
         with blaming(file.path):
             if not score.notes:
                 raise BassSynthError("has no notes to play; choose another score")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+import mido
 import numpy as np
 import pytest
 import soundfile
@@ -41,6 +42,17 @@ def test_tiles_join_into_the_whole_render(songs):
     np.testing.assert_allclose(joined[: len(whole)], whole, atol=1e-4)
     assert not joined[len(whole) :].any()
     assert not tile(voice, performance, 1000).any()
+
+
+def test_a_score_of_only_drums_opens_with_a_warning_and_a_command_that_plays_it(client, cli, tmp_path):
+    kick = [mido.Message("note_on", channel=9, note=36), mido.Message("note_off", channel=9, note=36, time=480)]
+    mido.MidiFile(tracks=[mido.MidiTrack(kick)]).save(tmp_path / "kit.mid")
+    choices = {"score": upload(client, "kit.mid", (tmp_path / "kit.mid").read_bytes())}
+    take = client.post("/api/take", json=choices).json()
+    assert ([note["pitch"] for note in take["notes"]], take["track"]) == ([36], 1)
+    assert "kit.mid: this part is drums" in take["warnings"][0]
+    (tmp_path / "kit.tab.json").write_bytes(client.post("/api/export?kind=techniques", json=choices).content)
+    assert cli(*take["command"].split()[1:], cwd=tmp_path).returncode == 0
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
