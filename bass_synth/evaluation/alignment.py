@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -18,6 +18,7 @@ import soxr
 from alignment import PRESETS, RATE_HZ, Settings
 from bass_synth.errors import BassSynthError
 from bass_synth.evaluation.alignment_trials import Trial, boundaries, without_bar
+from bass_synth.evaluation.markdown import table
 from bass_synth.files import write_text
 from bass_synth.labels.files import read_lab
 from bass_synth.progress import progress
@@ -44,7 +45,7 @@ _TOLERANCES_MS = (10, 20, 50)
 _LIBROSA_HOP = 256
 
 
-def accuracy_table(trials: Sequence[Trial], reference: Reference) -> Iterator[str]:
+def accuracy_table(trials: Sequence[Trial], reference: Reference) -> str:
     """Markdown: for each kind of boundary, the median error and the shares within 10, 20 and 50 ms."""
     reference = _remembering(reference)
     errors: dict[str, list[np.ndarray]] = {name: [] for name in _METHODS}
@@ -59,13 +60,14 @@ def accuracy_table(trials: Sequence[Trial], reference: Reference) -> Iterator[st
                 errors[name].append(1000 * np.abs(found - trial.truth))
     known = ~np.isnan(np.concatenate([trial.truth for trial in trials]))
     columns = np.flatnonzero(known.any(axis=0))
-    yield _row("Method", *(f"{_BOUNDARIES[column]} ({known[:, column].sum()})" for column in columns))
-    yield "|---" * (1 + len(columns)) + "|"
-    for name, parts in errors.items():
-        yield _row(name, *(_spread(np.concatenate(parts)[known[:, column], column]) for column in columns))
+    rows = [
+        [name, *(_spread(np.concatenate(parts)[known[:, column], column]) for column in columns)]
+        for name, parts in errors.items()
+    ]
+    return table(["Method", *(f"{_BOUNDARIES[column]} ({known[:, column].sum()})" for column in columns)], rows)
 
 
-def doubts_table(trials: Sequence[Trial], reference: Reference, settings: Settings) -> Iterator[str]:
+def doubts_table(trials: Sequence[Trial], reference: Reference, settings: Settings) -> str:
     reference = _remembering(reference)
     cases = {
         "With its own score": trials,
@@ -75,19 +77,20 @@ def doubts_table(trials: Sequence[Trial], reference: Reference, settings: Settin
         "With 2 s cut from the recording": [without_bar(trial) for trial in trials],
         "With 2 s cut from the score": [_without_written_bar(trial) for trial in trials],
     }
-    yield from (_row("Take", "Flagged"), "|---|---|")
+    rows = []
     for name, takes in cases.items():
         flagged = 0
         with progress(name, len(takes)) as report:
             for done, trial in enumerate(takes):
                 report(done)
                 flagged += bool(align_take(trial.audio, trial.score, reference, settings).doubts)
-        yield _row(name, f"{flagged} of {len(takes)}")
+        rows.append([name, f"{flagged} of {len(takes)}"])
+    return table(["Take", "Flagged"], rows)
 
 
-def cost_table(trials: Sequence[Trial], options: Sequence[str]) -> Iterator[str]:
+def cost_table(trials: Sequence[Trial], options: Sequence[str]) -> str:
     """The whole `align` process on each take alone, as a 48 kHz file."""
-    yield from (_row("Take", "Seconds", "CPU seconds", "Peak memory", "Plucks"), "|---" * 5 + "|")
+    rows = []
     for trial in trials:
         with tempfile.TemporaryDirectory() as scratch:
             take = Path(scratch, "take.wav")
@@ -104,23 +107,22 @@ def cost_table(trials: Sequence[Trial], options: Sequence[str]) -> Iterator[str]
             segments = read_lab(Path(scratch, "labels", "take.lab"))
         plucks_s = [start_s for start_s, _, symbol in segments if symbol in ATTACK_SYMBOLS.values()]
         peak_gb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-        yield _row(
-            f"{len(trial.audio) / RATE_HZ / 60:.1f} min",
-            f"{seconds:.0f}",
-            f"{usage.ru_utime + usage.ru_stime:.0f}",
-            f"{peak_gb:.2f} GB",
-            _spread(1000 * np.abs(plucks_s - trial.truth[:, 0])),
+        rows.append(
+            [
+                f"{len(trial.audio) / RATE_HZ / 60:.1f} min",
+                f"{seconds:.0f}",
+                f"{usage.ru_utime + usage.ru_stime:.0f}",
+                f"{peak_gb:.2f} GB",
+                _spread(1000 * np.abs(plucks_s - trial.truth[:, 0])),
+            ]
         )
+    return table(["Take", "Seconds", "CPU seconds", "Peak memory", "Plucks"], rows)
 
 
 def _remembering(reference: Reference) -> Reference:
     """Every score is aligned to many times. These scores are their notes and nothing else."""
     play = cache(lambda notes: reference(Score(notes)))
     return lambda score: play(tuple(score.notes))
-
-
-def _row(*cells: str) -> str:
-    return f"| {' | '.join(cells)} |"
 
 
 def _spread(errors_ms: np.ndarray) -> str:

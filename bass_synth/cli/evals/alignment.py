@@ -56,7 +56,7 @@ def command(
             raise BassSynthError(f"{notes}: has no bass but the reference's own, {own}; add another")
         if take_minutes:
             trials = [composed_trial(library, basses[0], 0, 60 * length) for length in take_minutes]
-            print(*cost_table(trials, ["--voice", str(voice)] if voice else []), sep="\n")
+            print(cost_table(trials, ["--voice", str(voice)] if voice else []))
             return
         sets["Composed phrases"] = [
             composed_trial(library, bass, seed, _PHRASE_S) for seed, bass in enumerate(basses * _PHRASES_PER_BASS)
@@ -65,4 +65,4 @@ def command(
     reference = method.reference()
     for title, trials in sets.items():
         table = doubts_table(trials, reference, method.settings) if doubts else accuracy_table(trials, reference)
-        print(f"{title}\n", *table, "", sep="\n", flush=True)
+        print(f"{title}\n\n{table}\n", flush=True)
