@@ -1,23 +1,22 @@
 """Correcting intonation: one shift for each note, so that slides and vibrato survive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from bass_synth.errors import BassSynthError
 from bass_synth.pitch import constant_q
-from bass_synth.pitch.listening import Heard, as_samples, listen, mono_at
+from bass_synth.pitch.listening import as_samples, listen, mono_at
 from bass_synth.pitch.networks import PitchNetwork
-from bass_synth.pitch.notes import HeardNote, contour
+from bass_synth.pitch.notes import HeardNote
 from bass_synth.pitch.shifting import Bend, shift_pitch
-from bass_synth.pitch.swings import without_swings
+from bass_synth.pitch.sounding import sounding_pitch, trusted_shares
 from bass_synth.pitch.tuning_features import CANDIDATES, WINDOW_NOTES, backing_spectra, network_inputs, take_spectrum
 
 _SMALLEST_CENTS = 2.0
 _LEAST_AGREEMENT = 0.03
 _LARGEST_SHIFT = 1.15
-_DOUBTFUL_FRAMES = 8
 _GLIDE_S = 0.015
 _RING_S = 0.08
 _BEFORE_PLUCK_S = 0.003
@@ -66,17 +65,19 @@ def tune(
         raise BassSynthError(f"A4 is {a4_hz} Hz; give a tuning from 380 to 500 Hz")
     audio = as_samples(audio, rate_hz)
     listened = listen(audio, rate_hz)
-    notes = listened.notes
+    take = mono_at(audio, rate_hz, constant_q.RATE_HZ)
+    notes = [
+        replace(note, pitch=sounding_pitch(take, constant_q.RATE_HZ, listened.track, note)) for note in listened.notes
+    ]
     heard = np.array([note.pitch for note in notes])
     if backing is None:
         tuning = 12 * np.log2(a4_hz / 440)
         meant = np.round(heard - tuning)
     else:
         band, tuning = _hear_backing(backing, backing_rate_hz or rate_hz)
-        take = mono_at(audio, rate_hz, constant_q.RATE_HZ)
         meant = _meant_pitches(notes, take, band, tuning, PitchNetwork("tune", weights))
     errors = 100 * (heard - tuning - meant)
-    shifts = -errors * strength * _trust(errors, listened)
+    shifts = -errors * strength * trusted_shares(errors, listened)
     shifts[np.abs(shifts) < _SMALLEST_CENTS] = 0
     corrections = [
         Correction(note.start_s, note.end_s, int(pitch), float(error), float(shift))
@@ -84,17 +85,6 @@ def tune(
     ]
     bends = _bends(notes, shifts, len(audio) / rate_hz)
     return TunedTake(shift_pitch(audio, rate_hz, bends), corrections, float(440 * 2 ** (tuning / 12)))
-
-
-def _trust(errors: np.ndarray, heard: Heard) -> np.ndarray:
-    """The share of each error to believe. A short, hard note falls so fast that it has no one pitch to correct,
-    unless it is far out or the whole take is.
-    """
-    contours = [without_swings(contour(heard.track, note)) for note in heard.notes]
-    doubts = np.array([100 * np.ptp(pitch) * min(_DOUBTFUL_FRAMES / len(pitch), 1) ** 2 for pitch in contours]) ** 2
-    usual = np.median(errors**2) - np.median(doubts)
-    real = np.maximum(errors**2 - doubts, max(2 * usual, 0))
-    return (real + 1) / (real + 1 + doubts)
 
 
 def _hear_backing(backing: np.ndarray, rate_hz: int) -> tuple[np.ndarray, float]:

@@ -77,3 +77,16 @@ def test_a_short_note_that_falls_through_its_pitch_is_hardly_moved(string, line)
     falling = string(38, 0.1, cents=lambda t: 60 - 1800 * t)
     middle = tune(line(string(33, 0.4), falling, string(40, 0.4)), RATE).corrections[1]
     assert middle.error_cents < -15 and abs(middle.shift_cents) < 5
+
+
+def test_a_short_hard_note_is_read_from_its_body_and_not_its_tail(string, line, pitch_of):
+    hard = string(33, 0.3, cents=lambda t: 80 * np.exp(-t / 0.1), decay=0)
+    hard *= np.exp(-15 * np.maximum(np.arange(len(hard)) / RATE - 0.08, 0))
+    assert pitch_of(line(hard), 0.05, 0.21, 33) > 33.3
+    assert pitch_of(tune(line(hard), RATE).audio, 0.05, 0.21, 33) == pytest.approx(33, abs=0.04)
+
+
+@pytest.mark.parametrize("pitch", [28, 40, 55])
+def test_a_short_notes_vibrato_is_not_taken_for_an_error(string, line, pitch):
+    wavering = string(pitch, 0.38, cents=lambda t: 35 * np.sin(2 * np.pi * 6 * t))
+    assert abs(tune(line(wavering), RATE).corrections[0].shift_cents) < 5
