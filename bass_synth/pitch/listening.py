@@ -25,6 +25,9 @@ _TONAL_AGREEMENT = 0.15
 _MISSING_POWER, _STRAY_POWER = 0.003, 0.06
 _CHORD_FRAMES = 64
 _FEWEST_CHORD_PERIODS = 10
+_WHISTLE_EDGES_HZ = np.array([80, 500, 1100])
+_WHISTLE_LOW_SHARE, _WHISTLE_HIGH_SHARE = 0.03, 0.03
+_WHISTLE_OCTAVES = 2
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ def listen(audio: np.ndarray, rate_hz: int) -> Heard:
     """Raises BassSynthError for silence, noise and chords."""
     sound = mono_at(as_samples(audio, rate_hz), rate_hz, ANALYSIS_RATE_HZ)
     sound = sound[: int(len(audio) * ANALYSIS_RATE_HZ // rate_hz)]  # rounded up, a note could outlast the take
-    track = track_pitch(sound, ANALYSIS_RATE_HZ)
+    track = _track_whistle(sound) if _is_whistle(sound) else track_pitch(sound, ANALYSIS_RATE_HZ)
     if track.level_db.max() < _SILENT_DB:
         raise BassSynthError("the audio is silent; check the recording's input and level")
     notes = split_notes(sound, ANALYSIS_RATE_HZ, track)
@@ -79,6 +82,23 @@ def listen(audio: np.ndarray, rate_hz: int) -> Heard:
             "warning: only %.0f%% of the sound has one clear pitch; chords and noise may be misheard", 100 * share
         )
     return Heard(track, notes)
+
+
+def _is_whistle(sound: np.ndarray) -> bool:
+    """Whether there is next to nothing in a voice's or a bass's range, and something above the tracker's."""
+    size = 1024
+    blocks = sound[: len(sound) // size * size].reshape(-1, size)
+    power = (np.abs(np.fft.rfft(blocks[:: len(blocks) // 2000 + 1] * np.hanning(size))) ** 2).sum(axis=0)
+    low, _, high = bands = np.add.reduceat(power, _WHISTLE_EDGES_HZ * size // ANALYSIS_RATE_HZ)
+    return bool(low < _WHISTLE_LOW_SHARE * bands.sum() and high > _WHISTLE_HIGH_SHARE * bands.sum())
+
+
+def _track_whistle(sound: np.ndarray) -> PitchTrack:
+    """Slowed like a tape, it falls within the tracker's range."""
+    slower = 2**_WHISTLE_OCTAVES
+    track = track_pitch(sound, ANALYSIS_RATE_HZ // slower)
+    kept = slice(None, None, slower)
+    return PitchTrack(track.pitch[kept] + 12 * _WHISTLE_OCTAVES, track.periodicity[kept], track.level_db[kept])
 
 
 def _is_chord(sound: np.ndarray, track: PitchTrack, note: HeardNote) -> bool:

@@ -16,6 +16,7 @@ _NEW_PITCH_COST = 5.0
 _SMALLEST_STEP = 0.6
 _TAIL_DB = 7.0
 _BLIP_DB = 9.0
+_HIDDEN_DB, _HIDDEN_PERIODICITY, _HIDDEN_WAVER = 15.0, 0.95, 0.1
 _RELEASE_DB = 20.0
 _LONGEST_RELEASE_S = 0.25
 _OVERTONE_STEPS = np.array([12.0, 19.02, 24.0])
@@ -99,6 +100,9 @@ def _append(notes: list[HeardNote], note: HeardNote, track: PitchTrack) -> None:
         notes.append(replace(note, plucked=True))
         return
     last = notes[-1]
+    if not note.plucked and _is_hidden_note(track, last, note):
+        notes.append(replace(note, plucked=last.frames.stop != note.frames.start))
+        return
     levels_db = track.level_db[note.frames]
     recent_db = track.level_db[max(note.frames.start - 2 * _FEWEST_LEGATO_FRAMES, 0) : note.frames.start + 1]
     drop_db = recent_db.max() - np.median(levels_db)
@@ -123,6 +127,23 @@ def _append(notes: list[HeardNote], note: HeardNote, track: PitchTrack) -> None:
         notes[-1] = whole
     elif not (fading or brief):
         notes.append(note)
+
+
+def _is_hidden_note(track: PitchTrack, last: HeardNote, note: HeardNote) -> bool:
+    """A loud note can hide the pluck of the next one, which still has a clear, steady pitch of its own."""
+    if note.start_s - last.end_s > _LONGEST_RELEASE_S:
+        return note.end_s - note.start_s > _LONGEST_RELEASE_S
+    step = note.pitch - last.pitch
+    # After a gap, a lower octave is no slip of the tracker; a higher one may still be the last note's overtone.
+    same_string = np.abs((abs(step) if last.frames.stop == note.frames.start else step) - _OVERTONE_STEPS).min() < 0.3
+    return bool(
+        abs(step) >= _SMALLEST_STEP
+        and not same_string
+        and note.frames.stop - note.frames.start > _FEWEST_FRAMES
+        and note.level_db > last.level_db - _HIDDEN_DB
+        and np.median(track.periodicity[note.frames]) > _HIDDEN_PERIODICITY
+        and np.median(np.abs(track.pitch[note.frames] - note.pitch)) < _HIDDEN_WAVER
+    )
 
 
 def _rings_through(track: PitchTrack, last: HeardNote, note: HeardNote) -> bool:

@@ -17,6 +17,7 @@ from bass_synth.score.played import PlayedNote
 
 _HIGHEST_MIDDLE_PITCH = 45
 _LOWEST_USUAL_PITCH = 27.5
+_MOST_OCTAVES_DOWN = 5
 _FIRM_VELOCITY = 100
 _VELOCITY_PER_DB = 3.0
 _LOUDEST_PEAK = 0.98
@@ -52,7 +53,7 @@ def transfer(
     45
     """
     for name, value, low, high in (
-        ("octave", octave or 0, -5, 2),
+        ("octave", octave or 0, -_MOST_OCTAVES_DOWN, 2),
         ("loudness", loudness_db, -24, 12),
         ("mix", mix, 0, 1),
         ("reverb", reverb, 0, 1),
@@ -84,7 +85,7 @@ def _bass_octave(notes: list[HeardNote]) -> int:
     pitches = np.repeat([note.pitch for note in notes], [note.frames.stop - note.frames.start for note in notes])
     low, middle = np.percentile(pitches, [10, 50])
     wanted, allowed = np.ceil((middle - _HIGHEST_MIDDLE_PITCH - 0.5) / 12), (low - _LOWEST_USUAL_PITCH) // 12
-    return -int(max(min(wanted, allowed), 0))
+    return -int(np.clip(min(wanted, allowed), 0, _MOST_OCTAVES_DOWN))
 
 
 def _gestures(heard: Heard, semitones: int, boost_db: float) -> list[Gesture]:

@@ -37,6 +37,22 @@ def test_repeated_notes_are_split_at_their_plucks(string, line):
     assert [note.start_s for note in notes] == pytest.approx(0.2 * np.arange(5), abs=0.008)
 
 
+@pytest.mark.parametrize("pitch", [33, 36, 38])
+def test_a_note_whose_pluck_is_hidden_by_the_last_is_still_heard(string, line, pitch):
+    soft = 0.4 * string(pitch, 0.09, partials=(1, 0.5, 0.2), decay=2)
+    soft[:240] *= np.linspace(0, 1, 240)
+    notes = listen(line(np.concatenate([string(43, 0.12), soft])), RATE).notes
+    assert [round(note.pitch) for note in notes] == [43, pitch]
+
+
+def test_a_whistle_is_heard_above_the_trackers_range(string, line):
+    pitches = [79, 84, 88, 91, 98]
+    audio = line(*(string(pitch + 0.2, 0.3, partials=(1,), decay=0) for pitch in pitches))
+    notes = listen(audio + np.random.default_rng(0).normal(0, 0.003, len(audio)), RATE).notes
+    assert [note.pitch - 0.2 for note in notes] == pytest.approx(pitches, abs=0.03)
+    assert [note.start_s for note in notes] == pytest.approx(0.05 + 0.35 * np.arange(5), abs=0.02)
+
+
 def test_a_slur_makes_a_note_without_a_pluck(string):
     slide = string(40, 1.0, cents=lambda t: np.interp(t, [0.47, 0.53], [0, 200]))
     first, second = listen(slide, RATE).notes
