@@ -1,5 +1,6 @@
 """What the three audio commands do alike with files."""
 
+import errno
 import logging
 import os
 from collections.abc import Iterator, Sequence
@@ -7,17 +8,19 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import soundfile
 import soxr
 
 from bass_synth.audio.reading import read_channels
 from bass_synth.audio.writing import write_audio
 from bass_synth.errors import BassSynthError
-from bass_synth.files import free_name, refuse_to_overwrite
+from bass_synth.files import check_writable, free_name, refuse_to_overwrite, replacing
 from bass_synth.pitch import constant_q
 
 log = logging.getLogger(__name__)
 
 _HARMLESS_PEAK = 1.12
+_LARGEST_FLOAT_BYTES = 4_000_000_000
 
 
 def output_path(take: Path, output: Path | None, label: str) -> Path:
@@ -32,6 +35,7 @@ def check_outputs(outputs: Sequence[Path | None], inputs: Sequence[Path | None])
         refuse_to_overwrite(output, inputs)
         if not os.path.isdir(output.parent):  # noqa: PTH112  (this one never raises)
             raise BassSynthError(f"{output}: cannot be written; create its folder first")
+        check_writable(output)
         if os.path.realpath(output) in seen:
             raise BassSynthError(f"{output}: is named for two outputs; give each a name of its own")
         seen.add(os.path.realpath(output))
@@ -50,6 +54,27 @@ def read_backing(path: Path) -> tuple[np.ndarray, int]:
     """All channels mixed, at the low rate that is listened to, so that a long backing takes little memory."""
     channels, rate_hz = read_channels(path)
     return soxr.resample(channels.mean(axis=1), rate_hz, constant_q.RATE_HZ), constant_q.RATE_HZ
+
+
+def write_like(take: Path, path: Path, audio: np.ndarray, rate_hz: int) -> None:
+    """A take finer than 24 bits stays so in a WAV file, or its untouched samples would be rounded."""
+    if path.suffix.lower() != ".wav" or audio.nbytes > _LARGEST_FLOAT_BYTES or not _is_finer_than_24_bits(take):
+        write_take(path, audio, rate_hz)
+        return
+    with replacing(path) as temporary:
+        try:
+            soundfile.write(temporary, audio, rate_hz, "FLOAT")
+        except (soundfile.LibsndfileError, AssertionError) as error:  # soundfile asserts that no write is short
+            raise OSError(errno.EIO, "the disk may be full") from error
+    log.info("wrote %s", path)
+
+
+def _is_finer_than_24_bits(take: Path) -> bool:
+    try:
+        with take.open("rb") as file:
+            return soundfile.info(file).subtype in ("FLOAT", "DOUBLE", "PCM_32")
+    except (OSError, soundfile.SoundFileError):
+        return False
 
 
 def write_take(path: Path, audio: np.ndarray, rate_hz: int) -> None:

@@ -19,6 +19,17 @@ def test_tune_lists_shifts_and_keeps_channels_and_untouched_samples(cli, take_fi
     assert after[:, 1] == pytest.approx(after[:, 0] / 2, abs=1e-3)
 
 
+@pytest.mark.parametrize("words", [["tune"], ["vibrato", "--scale", 0]])
+def test_a_floating_point_take_keeps_its_untouched_samples_even_over_full_scale(cli, take_file, words):
+    audio, rate = soundfile.read(take_file, dtype="float32")
+    audio *= 4.321
+    soundfile.write(take_file, audio, rate, "FLOAT")
+    assert cli(*words, take_file, "-o", take_file.with_name("out.wav")).returncode == 0
+    after, _ = soundfile.read(take_file.with_name("out.wav"), dtype="float32")
+    assert np.array_equal(after[round(1.1 * rate) :], audio[round(1.1 * rate) :])
+    assert not np.array_equal(after, audio)
+
+
 def test_vibrato_plots_and_replaces_no_file(cli, take_file):
     take_file.with_name("take-vibrato.wav").write_text("mine")
     done = cli("vibrato", take_file, "--scale", 0, "--plot", take_file.with_suffix(".svg"))

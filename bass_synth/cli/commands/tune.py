@@ -37,7 +37,7 @@ def command(
     """
     from bass_synth.audio.reading import read_channels
     from bass_synth.audio.writing import check_audio_path
-    from bass_synth.pitch.take_files import about, check_outputs, output_path, read_backing, write_take
+    from bass_synth.pitch.take_files import about, check_outputs, output_path, read_backing, write_like
     from bass_synth.pitch.tuning import tune
     from bass_synth.score.text import pitch_name
 
@@ -52,7 +52,7 @@ def command(
         tuned = tune(audio, rate_hz, backing=band, backing_rate_hz=band_rate_hz, a4_hz=a4 or 440.0, strength=strength)
     moved = sum(note.shift_cents != 0 for note in tuned.corrections)
     log.info("moved %d of %d notes, with A4 at %.1f Hz", moved, len(tuned.corrections), tuned.a4_hz)
-    write_take(output, tuned.audio, rate_hz)
+    write_like(take, output, tuned.audio, rate_hz)
     print(f"{'start':>8} {'end':>8}  {'note':<4} {'error':>6} {'shift':>6}")
     for note in tuned.corrections:
         name = pitch_name(note.pitch)

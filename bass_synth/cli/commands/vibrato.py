@@ -46,7 +46,7 @@ def command(
     """
     from bass_synth.audio.reading import read_channels
     from bass_synth.audio.writing import check_audio_path
-    from bass_synth.pitch.take_files import about, check_outputs, output_path, write_take
+    from bass_synth.pitch.take_files import about, check_outputs, output_path, write_like
     from bass_synth.pitch.vibrato import shape_vibrato
 
     audio, rate_hz = read_channels(take)
@@ -74,7 +74,7 @@ def command(
     elif style or scale != 1:
         log.warning("warning: no vibrato was heard there, so nothing changed; --style vibrato adds one")
     if output:
-        write_take(output, shaped.audio, rate_hz)
+        write_like(take, output, shaped.audio, rate_hz)
     if plot:
         plot_vibrato(shaped, plot)
         log.info("wrote %s", plot)
