@@ -60,8 +60,8 @@ def pluck_errors_ms(take: AlignedTake, network: Network, bass: int, window: int)
     versions = [due, with_feel(due, exact, 0), *(with_feel(due, predicted, seed) for seed in range(_SEEDS))]
     played_s = np.array([take.notes[index].start_s + _ROOM_S for index in order])
     errors_ms = 1000 * abs(np.array([[note.start_s for note in notes] for notes in versions]) - played_s)
-    doubted = {index for doubt in take.doubts if doubt.notes for index in range(doubt.notes[0], doubt.notes[1] + 1)}
-    trusted = [index not in doubted and not take.note_doubts[index] for index in order]
+    doubted = take.doubted_notes
+    trusted = [index not in doubted for index in order]
     return np.stack([errors_ms[0], errors_ms[1], errors_ms[2:].mean(axis=0)], axis=1)[trusted]
 
 

@@ -104,8 +104,8 @@ def trusted_takes(folder: Path) -> dict[str, LabelledTake]:
         log.warning("warning: left out %s", printable(reason, 1000))
     takes = {}
     for name, take in summary.takes.items():
-        if whole := [doubt.reason for doubt in take.doubts if doubt.notes is None]:
-            log.warning("warning: left out %s: %s", printable(name, 200), printable(whole[0], 400))
+        if take.whole_doubt:
+            log.warning("warning: left out %s: %s", printable(name, 200), printable(take.whole_doubt, 400))
         else:
             takes[name] = take
     if not takes:

@@ -1,6 +1,5 @@
 """Label files: `.lab`, which Audacity imports and exports, and Praat's TextGrid."""
 
-import codecs
 import math
 import re
 import unicodedata
@@ -11,6 +10,7 @@ from bass_synth.errors import BassSynthError, needs_extra
 from bass_synth.files import replacing, write_text
 from bass_synth.labels.segments import Segment
 from bass_synth.score.techniques import ATTACK_SYMBOLS, PAUSE_SYMBOL, SUSTAIN_SYMBOLS
+from bass_synth.score.text import marked_encoding
 
 _SYMBOLS = (*ATTACK_SYMBOLS.values(), *SUSTAIN_SYMBOLS.values(), PAUSE_SYMBOL)
 _INVISIBLE = dict.fromkeys(map(ord, '\ufeff\u200b\x1a\0"'))
@@ -84,8 +84,7 @@ def _read_text(path: Path) -> str:
     except OSError as error:
         raise BassSynthError(f"{path}: cannot be read ({error.strerror or error}); check the name") from error
     # Times and symbols are ASCII, so a wrong guess at a code page can only spoil comments.
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
-    text = data.decode(encoding, errors="replace").replace("\ufffd", " ")
+    text = data.decode(marked_encoding(data) or "utf-8", errors="replace").replace("\ufffd", " ")
     return unicodedata.normalize("NFKC", text).translate(_INVISIBLE)
 
 

@@ -40,6 +40,17 @@ class AlignedTake:
         """The share of notes that nothing speaks against."""
         return sum(not doubt for doubt in self.note_doubts) / len(self.notes)
 
+    @property
+    def whole_doubt(self) -> str:
+        """Why none of the take should be used, or ""."""
+        return next((doubt.reason for doubt in self.doubts if doubt.notes is None), "")
+
+    @property
+    def doubted_notes(self) -> set[int]:
+        """Those with a doubt of their own, and those in a doubtful passage."""
+        passages = [range(doubt.notes[0], doubt.notes[1] + 1) for doubt in self.doubts if doubt.notes]
+        return {index for index, reason in enumerate(self.note_doubts) if reason}.union(*passages)
+
 
 def chords_of(notes: Sequence[PlayedNote]) -> list[list[int]]:
     """The indices of the notes under each label. Most lists hold one."""

@@ -75,7 +75,7 @@ def _read(
             # The page lists a score's parts only once one of them is open.
             score = read(track=error.__cause__.first.number)
         if score.part and score.part.drums:
-            warnings.append(f"{file.name}: this part is drums, so its notes are no real pitches")
+            warnings.append(f"{file.name}: this part is drums; each drum plays as one pitch")
         with blaming(file.path):
             if not score.notes:
                 raise BassSynthError("has no notes to play; choose another score")

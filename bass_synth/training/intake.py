@@ -69,8 +69,8 @@ def take_in(takes: Mapping[str, LabelledTake]) -> Intake:
     with progress("checking the takes", len(takes)) as report:
         for done, (name, take) in enumerate(takes.items()):
             report(done)
-            if whole := [doubt.reason for doubt in take.doubts if doubt.notes is None]:
-                log.warning("warning: %s is left out: %s", printable(name, 200), printable(whole[0], 400))
+            if take.whole_doubt:
+                log.warning("warning: %s is left out: %s", printable(name, 200), printable(take.whole_doubt, 400))
                 intake.left_out["notes of doubtful takes"] += len(take.notes)
                 continue
             recording, rate_hz = read_audio(take.audio)
@@ -103,11 +103,11 @@ def _clipped_s(audio: np.ndarray, rate_hz: int) -> np.ndarray:
 
 def _faults(take: LabelledTake, clipped_s: np.ndarray) -> list[str]:
     starts_s, ends_s = np.array([(note.start_s, note.end_s) for note in take.notes]).T
-    doubted = {index for doubt in take.doubts if doubt.notes for index in range(doubt.notes[0], doubt.notes[1] + 1)}
+    doubted = take.doubted_notes
     faults = []
     for index, note in enumerate(take.notes):
         checks = {
-            "notes with doubtful labels": index in doubted or take.note_doubts[index],
+            "notes with doubtful labels": index in doubted,
             "notes in chords": np.count_nonzero((starts_s < note.end_s) & (ends_s > note.start_s)) > 1,
             "bent or slid notes": any(abs(cents) > 70 for _, cents in note.bend_cents),
             "clipped notes": ((clipped_s >= note.start_s) & (clipped_s < note.end_s)).any(),
