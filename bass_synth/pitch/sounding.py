@@ -12,6 +12,7 @@ _LONGEST_SHORT_S = 0.4
 _REACH = np.arange(-140, 141) / 200
 _PARTIALS = np.arange(1, 5)
 _FFT = 1 << 15
+_CLEAR_PERIODICITY, _BREAK_DEPTH = 0.9, 0.1
 _DOUBTFUL_FRAMES = 8
 
 
@@ -24,13 +25,22 @@ def sounding_pitch(sound: np.ndarray, rate_hz: int, track: PitchTrack, note: Hea
     levels_db = track.level_db[note.frames]
     body_frames = np.flatnonzero(levels_db > levels_db.max() - _BODY_DB)[-1] + 1
     end_s = min(note.end_s, (note.frames.start + body_frames) / FRAME_RATE_HZ)
-    if end_s - note.start_s > _LONGEST_SHORT_S:
+    if end_s - note.start_s > _LONGEST_SHORT_S or _breaks_off(track.periodicity[note.frames]):
         return note.pitch
     body = sound[round(note.start_s * rate_hz) : round(end_s * rate_hz)]
     power = np.abs(np.fft.rfft(body * np.hanning(len(body)), _FFT)) ** 2
     bins = np.outer(_PARTIALS, to_hz(note.pitch + _REACH)) * _FFT / rate_hz
     best = int(np.interp(bins, np.arange(len(power)), power, right=0).sum(axis=0).argmax())
     return note.pitch + float(_REACH[best]) if 0 < best < len(_REACH) - 1 else note.pitch
+
+
+def _breaks_off(periodicity: np.ndarray) -> bool:
+    """Whether an unheard pluck restarts the note halfway. Out of phase, its halves would cancel at the true pitch."""
+    half, quarter = len(periodicity) // 2, len(periodicity) // 4
+    if len(periodicity) <= 6 or min(periodicity[:half].max(), periodicity[half:].max()) <= _CLEAR_PERIODICITY:
+        return False
+    rim = np.minimum(np.maximum.accumulate(periodicity), np.maximum.accumulate(periodicity[::-1])[::-1])
+    return bool((rim - periodicity)[quarter:-quarter].max() > _BREAK_DEPTH)
 
 
 def trusted_shares(errors_cents: np.ndarray, heard: Heard) -> np.ndarray:

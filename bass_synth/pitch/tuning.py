@@ -16,6 +16,7 @@ from bass_synth.pitch.tuning_features import CANDIDATES, WINDOW_NOTES, backing_s
 
 _SMALLEST_CENTS = 2.0
 _LEAST_AGREEMENT = 0.03
+_FRETTED_AGREEMENT = 0.5
 _LARGEST_SHIFT = 1.15
 _GLIDE_S = 0.015
 _RING_S = 0.08
@@ -75,7 +76,9 @@ def tune(
         meant = np.round(heard - tuning)
     else:
         band, tuning = _hear_backing(backing, backing_rate_hz or rate_hz)
-        meant = _meant_pitches(notes, take, band, tuning, PitchNetwork("tune", weights))
+        # Where the notes settle on semitones, as on frets, that names them better than their sharp starts do.
+        fretted = abs(np.mean([np.exp(2j * np.pi * note.pitch) for note in listened.notes])) > _FRETTED_AGREEMENT
+        meant = _meant_pitches(listened.notes if fretted else notes, take, band, tuning, PitchNetwork("tune", weights))
     errors = 100 * (heard - tuning - meant)
     shifts = -errors * strength * trusted_shares(errors, listened)
     shifts[np.abs(shifts) < _SMALLEST_CENTS] = 0

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 
+from bass_synth.audio.pitch_tracking import track_pitch
 from bass_synth.errors import BassSynthError
 from bass_synth.evaluation.vibrato_depth import measure_swing
 from bass_synth.pitch import constant_q
+from bass_synth.pitch.notes import HeardNote
 from bass_synth.pitch.shifting import Bend, shift_pitch
+from bass_synth.pitch.sounding import sounding_pitch
 from bass_synth.pitch.tuning import tune
 
 RATE = 16000
@@ -90,3 +93,10 @@ def test_a_short_hard_note_is_read_from_its_body_and_not_its_tail(string, line, 
 def test_a_short_notes_vibrato_is_not_taken_for_an_error(string, line, pitch):
     wavering = string(pitch, 0.38, cents=lambda t: 35 * np.sin(2 * np.pi * 6 * t))
     assert abs(tune(line(wavering), RATE).corrections[0].shift_cents) < 5
+
+
+def test_two_plucks_heard_as_one_note_do_not_cancel_at_its_pitch(string):
+    sound = string(40, 0.2, partials=(1, 0.2), decay=0)
+    sound[len(sound) // 2 :] *= -1
+    both = HeardNote(0, 0.2, 40.0, -20, True, slice(1, 18))
+    assert sounding_pitch(sound, RATE, track_pitch(sound, RATE), both) == pytest.approx(40, abs=0.03)
