@@ -22,13 +22,15 @@ BACKING_RATE = 8000
 EXCERPT_S = 90.0
 _PLAYING_RATE = 16000
 _BASS_PROGRAMS = range(32, 40)
-_DRUM_CHANNEL = 9
+DRUM_CHANNEL = 9
 _LOWEST_PITCH, _HIGHEST_PITCH = 23, 60
 _SHORTEST_NOTE_S = 0.07
 _FEWEST_NOTES = 30
 _FEWEST_BAND_NOTES = 20
 
 Timed = list[tuple[float, mido.Message]]
+Part = list[tuple[float, int, float, int]]
+"""The start, pitch, end and velocity of each note, in order."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,11 @@ class BandSong:
     notes: list[PlayedNote]
     band: Timed
 
+    def riffs(self) -> set[tuple[int, ...]]:
+        """Each run of 16 intervals in the bass line."""
+        steps = np.diff([note.pitch for note in self.notes]).tolist()
+        return {tuple(steps[first : first + 16]) for first in range(len(steps) - 16)}
+
 
 def read_band_songs(folder: Path) -> list[BandSong]:
     """Every song with a bass part and a pitched instrument beside it. Versions of one song count once."""
@@ -50,8 +57,7 @@ def read_band_songs(folder: Path) -> list[BandSong]:
         song = _read_song(path)
         if song is None:
             continue
-        steps = np.diff([note.pitch for note in song.notes]).tolist()
-        riffs = {tuple(steps[first : first + 16]) for first in range(len(steps) - 16)}
+        riffs = song.riffs()
         if all(len(riffs & other) < 0.5 * len(riffs) for other in heard):
             songs.append(song)
             heard.append(riffs)
@@ -60,7 +66,14 @@ def read_band_songs(folder: Path) -> list[BandSong]:
     return songs
 
 
-def _read_song(path: Path) -> BandSong | None:
+def to_its_end(song: BandSong, folder: Path, held_out: list[BandSong]) -> BandSong:
+    """The song with all that follows its excerpt, unless that quotes a held-out song."""
+    whole = _read_song(folder / f"{song.name}.mid", np.inf) or song
+    later = whole.riffs() - song.riffs()
+    return song if any(later & other.riffs() for other in held_out) else whole
+
+
+def _read_song(path: Path, length_s: float = EXCERPT_S) -> BandSong | None:
     try:
         messages = list(mido.MidiFile(path, clip=True))
     except (OSError, EOFError, ValueError, mido.KeySignatureError):
@@ -73,20 +86,21 @@ def _read_song(path: Path) -> BandSong | None:
             continue
         if message.type == "program_change":
             programs[message.channel] = message.program
-        on_bass = programs[message.channel] in _BASS_PROGRAMS and message.channel != _DRUM_CHANNEL
+        on_bass = programs[message.channel] in _BASS_PROGRAMS and message.channel != DRUM_CHANNEL
         (bass if on_bass and hasattr(message, "note") else band).append((time_s, message))
     channels = Counter(message.channel for _, message in bass if _is_pluck(message))
     if not channels:
         return None
     bass = [(time_s, message) for time_s, message in bass if message.channel == channels.most_common(1)[0][0]]
     start_s = bass[0][0] - 0.25
-    notes = _bass_line([(time_s - start_s, message) for time_s, message in bass if time_s < start_s + EXCERPT_S])
+    bass = [(time_s - start_s, message) for time_s, message in bass if time_s < start_s + length_s]
+    notes = bass_line(struck_notes(bass))
     band = [
         (max(time_s - start_s, 0), message)
         for time_s, message in band
-        if time_s < start_s + EXCERPT_S and (time_s >= start_s or not _is_pluck(message))
+        if time_s < start_s + length_s and (time_s >= start_s or not _is_pluck(message))
     ]
-    pitched = sum(_is_pluck(message) and message.channel != _DRUM_CHANNEL for _, message in band)
+    pitched = sum(_is_pluck(message) and message.channel != DRUM_CHANNEL for _, message in band)
     if len(notes) < _FEWEST_NOTES or pitched < _FEWEST_BAND_NOTES:
         return None
     lot = hashlib.sha256(path.stem.encode()).digest()[0] % 10
@@ -97,8 +111,8 @@ def _is_pluck(message: mido.Message) -> bool:
     return message.type == "note_on" and message.velocity > 0
 
 
-def _bass_line(messages: Timed) -> list[PlayedNote]:
-    """One note at a time, the lowest of a chord, in a five-string's range."""
+def struck_notes(messages: Timed) -> Part:
+    """What the note messages of one channel play."""
     sounding: dict[int, tuple[float, int]] = {}
     played = []
     for time_s, message in messages:
@@ -107,7 +121,11 @@ def _bass_line(messages: Timed) -> list[PlayedNote]:
             played.append((start_s, message.note, time_s, velocity))
         if _is_pluck(message):
             sounding[message.note] = time_s, message.velocity
-    played.sort()
+    return sorted(played)
+
+
+def bass_line(played: Part) -> list[PlayedNote]:
+    """One note at a time, the lowest of a chord, in a five-string's range."""
     line = [note for index, note in enumerate(played) if index == 0 or note[0] - played[index - 1][0] > 0.02]
     notes = []
     for (start_s, pitch, end_s, velocity), following in zip(line, [*line[1:], (np.inf,)], strict=False):

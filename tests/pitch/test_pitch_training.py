@@ -8,12 +8,15 @@ import torch
 from bass_synth.errors import BassSynthError
 from bass_synth.models.tuner import Tuner
 from bass_synth.models.vibrato_converter import MultiPeriodDiscriminator
+from bass_synth.pitch import constant_q
 from bass_synth.pitch import tuning_features as features
 from bass_synth.pitch.networks import SHIPPED, PitchNetwork
 from bass_synth.pitch.vibrato import shape_vibrato
+from bass_synth.score.played import PlayedNote
 from bass_synth.training.export import exported_weights
 from bass_synth.training.pitch_tools.recipes import read_recipe
 from bass_synth.training.pitch_tools.run import train
+from bass_synth.training.pitch_tools.tune_sketches import arrange, sketch_peaks
 from bass_synth.training.pitch_tools.vibrato_job import _contest
 
 
@@ -50,6 +53,20 @@ def test_the_exported_tuner_agrees_with_torch_in_any_key():
     expected = tuner(**{name: torch.from_numpy(value)[None] for name, value in inputs.items()})[-1, 0].detach().numpy()
     moved = features.network_inputs(pitches + 5, starts, starts + 0.2, take, np.roll(backing, 5, axis=-1))
     assert PitchNetwork("tune").run(**moved)[0] == pytest.approx(expected, abs=2e-3)
+
+
+def test_a_sketch_peaks_on_the_notes_that_are_played():
+    part = [(0.0, 60, 2.0, 100), (2.0, 66, 4.0, 100)]
+    peaks = sum(sketch_peaks([part], 4, 2, np.random.default_rng(seed)) for seed in range(10))
+    assert [(peaks[frame].argmax() + constant_q.LOWEST_PITCH) % 12 for frame in (10, 75)] == [2, 8]
+
+
+def test_a_borrowed_line_leaves_the_band():
+    line = [PlayedNote(0, 1, 30)]
+    parts = [[(beat, pitch, beat + 0.5, 100) for beat in range(50)] for pitch in (60, 67)]
+    arrangements = [arrange(line, parts, np.random.default_rng(seed)) for seed in range(20)]
+    borrowed = {(notes[0].pitch, *(part[0][1] for part in band)) for notes, band in arrangements if notes != line}
+    assert borrowed == {(36, 67), (31, 60)}
 
 
 def test_the_discriminator_learns_to_tell_curves_apart():

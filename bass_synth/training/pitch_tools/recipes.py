@@ -45,6 +45,9 @@ class TuneRecipe(_Recipe):
     tool: Literal["tune"]
     tunings: PositiveInt
     """How many tunings each song is played at."""
+    sketches: NonNegativeInt
+    """How many new arrangements of each song are sketched."""
+    sketched_share: Annotated[float, Field(ge=0, le=1)]
     width: PositiveInt
     rounds: PositiveInt
     dropout: Annotated[float, Field(ge=0, lt=1)]

@@ -9,13 +9,13 @@ from torch import Tensor, nn
 
 from bass_synth.errors import BassSynthError
 from bass_synth.models.tuner import Tuner
-from bass_synth.pitch.band_songs import read_band_songs
+from bass_synth.pitch.band_songs import read_band_songs, to_its_end
 from bass_synth.pitch.tuning_features import KINSHIPS, SPECTRUM_CHANNELS, TRAITS, WINDOW_NOTES
 from bass_synth.progress import progress
 from bass_synth.training.pitch_tools.recipes import Job, TuneRecipe
-from bass_synth.training.pitch_tools.tune_examples import Performance, draw_example, perform, real_note_spectra
+from bass_synth.training.pitch_tools.tune_examples import Performance, draw_example, perform, real_note_spectra, sketch
 
-_LENGTHS = (6, 24, 64, 128, WINDOW_NOTES, WINDOW_NOTES)
+_LENGTHS = (6, 24, 64, 128, 128, WINDOW_NOTES)
 _EARLY_ROUND_WEIGHT = 0.2
 
 
@@ -29,12 +29,16 @@ class _LastRound(nn.Module):
 
 
 def tune_job(recipe: TuneRecipe, data: Path, work: Path, random: np.random.Generator) -> Job:
-    songs = [song for song in read_band_songs(data / "songs") if song.split != "test"]
+    every = read_band_songs(data / "songs")
+    songs, held_out = ([song for song in every if song.split != split] for split in ("test", "train"))
+    sketched: list[Performance] = []
     performances: dict[str, list[Performance]] = {"train": [], "validation": []}
     with progress("playing the songs", len(songs)) as report:
         for done, song in enumerate(songs):
             report(done)
             performances[song.split] += perform(song, recipe.tunings, work, random)
+            if song.split == "train":
+                sketched += sketch(to_its_end(song, data / "songs", held_out), recipe.sketches, random)
     if not all(performances.values()):
         raise BassSynthError(f"{data / 'songs'}: has too few songs to train and validate on; add some")
     real_notes, files = real_note_spectra(data / "notes", random)
@@ -43,11 +47,13 @@ def tune_job(recipe: TuneRecipe, data: Path, work: Path, random: np.random.Gener
 
     def batch(split: str, size: int, random: np.random.Generator) -> tuple[dict[str, Tensor], Tensor]:
         notes = min(random.choice(_LENGTHS), max(len(each.pitches) for each in performances[split]))
-        long_enough = [each for each in performances[split] if len(each.pitches) >= notes]
-        picks = random.integers(len(long_enough), size=size)
-        inputs, answers = zip(
-            *(draw_example(long_enough[pick], notes, real_notes, random) for pick in picks), strict=True
+        played, drawn = (
+            [each for each in pool if len(each.pitches) >= notes] for pool in (performances[split], sketched)
         )
+        share = recipe.sketched_share if drawn and split == "train" else 0
+        pools = [drawn if random.random() < share else played for _ in range(size)]
+        examples = [draw_example(pool[random.integers(len(pool))], notes, real_notes, random) for pool in pools]
+        inputs, answers = zip(*examples, strict=True)
         stacked = {name: torch.from_numpy(np.stack([each[name] for each in inputs])) for name in inputs[0]}
         return stacked, torch.from_numpy(np.stack(answers))
 
