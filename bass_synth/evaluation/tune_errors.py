@@ -17,7 +17,7 @@ from bass_synth.pitch.band_songs import BACKING_RATE, BandSong
 from bass_synth.pitch.tuning import tune
 from bass_synth.score.played import PlayedNote, pitch_hz
 
-CASES = ("detuned", "snapped", "tuned", "played in tune", "the same, tuned")
+CASES = ("detuned", "snapped", "tuned", "played in tune", "the same, tuned", "and moved by")
 _REACH_CENTS = 230
 _FFT = 1 << 15
 
@@ -52,6 +52,7 @@ def song_errors(
     """(cases, notes): cents between each note as it sounds and its written pitch on the band's tuning.
 
     The band is up to 50 cents off A = 440 Hz, and snapping is told its tuning. Notes that the tool misses count too.
+    The last case is instead how far the notes that were played in tune have been moved.
     """
     band_cents = random.uniform(-50, 50)
     speed = 2 ** (band_cents / 1200)
@@ -77,7 +78,8 @@ def song_errors(
         in_tune,
         tune(in_tune, BACKING_RATE, backing=band).audio,
     ]
-    return sharp + np.array([[cents_between(audio, in_tune, note) for note in notes] for audio in outputs])
+    moves = np.array([[cents_between(audio, in_tune, note) for note in notes] for audio in outputs])
+    return np.vstack([sharp + moves, moves[-1]])
 
 
 def held_out_players(folder: Path) -> list[Player]:
