@@ -13,7 +13,6 @@ from bass_synth.audio.strings import (
     SHAPED_PARTIALS,
     Pluck,
     Tuning,
-    partial_frequencies_hz,
 )
 from bass_synth.audio.warping import read_at
 
@@ -75,7 +74,7 @@ def partial_tracks(audio: np.ndarray, frequencies_hz: np.ndarray, window: int, h
 
 def _pitch_drift(audio: np.ndarray, tuning: Tuning) -> tuple[np.ndarray, np.ndarray]:
     """Seconds since the pluck, and the cents by which the low partials run ahead of `tuning` then."""
-    frequencies_hz = partial_frequencies_hz(tuning.f0_hz, tuning.stiffness, _TRACKED_PARTIALS)
+    frequencies_hz = tuning.partials_hz(_TRACKED_PARTIALS)
     frequencies_hz = frequencies_hz[frequencies_hz < max(1500.0, 1.5 * tuning.f0_hz)]
     window = round(max(4, np.ceil(0.04 * tuning.f0_hz)) * RATE_HZ / tuning.f0_hz)
     tracks = partial_tracks(audio[LEAD : round(_TRACKED_S * RATE_HZ)], frequencies_hz, window, _TRACK_HOP)
@@ -93,7 +92,7 @@ def _pitch_drift(audio: np.ndarray, tuning: Tuning) -> tuple[np.ndarray, np.ndar
 def measure_pluck(audio: np.ndarray, tuning: Tuning) -> Pluck:
     """The shape of a steady note's pulse, or of a dead note's thud if `tuning` is `DEAD_TUNING`."""
     period = RATE_HZ / tuning.f0_hz
-    frequencies_hz = partial_frequencies_hz(tuning.f0_hz, tuning.stiffness, SHAPED_PARTIALS)
+    frequencies_hz = tuning.partials_hz(SHAPED_PARTIALS)
     if tuning == DEAD_TUNING:
         first, window = -round(period), 2 * round(period)
     else:

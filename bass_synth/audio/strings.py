@@ -13,6 +13,8 @@ GLIDE_S = 0.25
 SHAPED_PARTIALS = 64
 BUZZ_BINS = 16
 
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
 
 class Tuning(NamedTuple):
     """One note's fundamental, its inharmonicity coefficient B, and how sharp it starts."""
@@ -21,9 +23,15 @@ class Tuning(NamedTuple):
     stiffness: float
     glide_cents: float = 0.0
 
+    def partials_hz(self, count: int) -> np.ndarray:
+        hertz = partial_frequencies_hz(self.f0_hz, self.stiffness, count)
+        if self == DEAD_TUNING:  # evenly spaced partials would repeat the thud, as an echo
+            hertz += self.f0_hz * (np.arange(1, count + 1) ** 2 * _GOLDEN_RATIO % 1 - 0.5)
+        return hertz
+
 
 DEAD_TUNING = Tuning(27.5, 0.0)
-"""A dead note has no pitch. Partials this close together are a Fourier series of its first 36 ms."""
+"""A dead note has no pitch. Partials this close together can draw any thud of up to 36 ms."""
 
 
 class Pluck(NamedTuple):

@@ -10,16 +10,17 @@ from bass_synth.audio.levels import excerpt, fade_in
 from bass_synth.audio.mel import RATE_HZ
 from bass_synth.audio.strings import DEAD_TUNING, LEAD, Tuning
 from bass_synth.corpus import shaping
+from bass_synth.corpus.layers import treble_shelf_db
 from bass_synth.corpus.library import NoteLibrary, Take
 from bass_synth.errors import BassSynthError
 from bass_synth.score.played import PlayedNote, pitch_hz
 from bass_synth.score.techniques import LEGATO_ATTACKS, Attack, Sustain
 
 _TONE_SHARE, _LARGEST_TONE_CHANGE_DB = 0.5, 5.0
-TREBLE_DB_PER_VELOCITY = 0.13
 _TREBLE_DB_PER_SEMITONE = -0.4
-_PALM_DECAY_DB_PER_S = ((100, 300, 700, 1500), (14, 30, 60, 80))
-_PALM_TONE_DB = ((200, 700, 2000), (0, -5, -9))
+_PALM_DECAY_DB_PER_S = ((100, 300, 700, 1500), (14, 40, 72, 80))
+_PALM_TONE_DB = ((120, 300, 700, 2000), (0, -6, -11, -12))
+"""Near what the palm does to the only recorded mutes, the picked ones of `six`."""
 _DEAD_DECAY_DB_PER_S = ((100, 2000), (450, 350))
 _THUMB_TONE_DB = ((80, 250, 700, 2500), (2, -4, 1, 4))
 _ABOVE_THE_STRING_DB = ((400, 1500), (-30, 0))
@@ -46,7 +47,10 @@ class Deriver:
     def is_recorded(self, attack: Attack, sustain: Sustain) -> bool:
         return bool(self.library.takes(self.bass, "dead" if sustain == Sustain.NONE else "note", attack, sustain))
 
-    def sound(self, note: PlayedNote, samples: int, random: np.random.Generator) -> Sound:
+    def sound(
+        self, note: PlayedNote, samples: int, random: np.random.Generator, ringing_from: Attack = Attack.FINGER
+    ) -> Sound:
+        """`ringing_from` is the attack that set the string going, if the note is a hammer-on or a pull-off."""
         if note.sustain == Sustain.NONE:
             return self._dead(note, samples, random)
         if self.is_recorded(note.attack, note.sustain):
@@ -54,11 +58,11 @@ class Deriver:
         if note.sustain == Sustain.HARMONICS:
             return self._harmonic(note, samples, random)
         if note.sustain == Sustain.MUTE:
-            ringing = self.sound(replace(note, sustain=Sustain.SUSTAIN), samples, random)
+            ringing = self.sound(replace(note, sustain=Sustain.SUSTAIN), samples, random, ringing_from)
             muted = shaping.damp(shaping.equalise(ringing.audio, _PALM_TONE_DB), _PALM_DECAY_DB_PER_S)
             return ringing._replace(audio=muted)
         if note.attack in LEGATO_ATTACKS:
-            return self._legato(note, samples, random)
+            return self._legato(note, samples, random, ringing_from)
         if note.attack == Attack.THUMB_UP:
             return self._thumb_up(note, samples, random)
         donors = self._donors("note", note.attack, note.sustain)
@@ -85,6 +89,10 @@ class Deriver:
 
     def _recorded(self, bass: str, note: PlayedNote, samples: int, random: np.random.Generator) -> Sound:
         take = _nearest(self.library.takes(bass, "note", note.attack, note.sustain), note, random)
+        return self.from_take(take, note, samples)
+
+    def from_take(self, take: Take, note: PlayedNote, samples: int) -> Sound:
+        """The take at the note's pitch and velocity."""
         audio, tuning = self.library.steady_note(take)
         ratio = pitch_hz(note.pitch) / tuning.f0_hz
         audio = shaping.speed_up(shaping.ring_on(audio, tuning, round(samples * ratio) + 4 * LEAD), ratio, samples)
@@ -97,9 +105,9 @@ class Deriver:
             difference = self._fingered_tone_db(self.bass) - self._fingered_tone_db(take.bass)
             change = _TONE_SHARE * np.convolve(np.pad(difference, 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
             self._tone_changes_db[take.bass] = np.clip(change, -_LARGEST_TONE_CHANGE_DB, _LARGEST_TONE_CHANGE_DB)
-        treble_db = TREBLE_DB_PER_VELOCITY * (note.velocity - take.velocity) + _TREBLE_DB_PER_SEMITONE * semitones
-        shelf_db = shaping.response_at(((125, 2000), (0, treble_db)), shaping.OCTAVES_HZ)
-        return shaping.OCTAVES_HZ, self._tone_changes_db[take.bass] + shelf_db
+        velocity_db = self.library.layers(take).change_db(take.velocity, note.velocity)
+        transposing_db = treble_shelf_db(_TREBLE_DB_PER_SEMITONE * semitones)
+        return shaping.OCTAVES_HZ, self._tone_changes_db[take.bass] + velocity_db + transposing_db
 
     def _fingered_tone_db(self, bass: str) -> np.ndarray:
         takes = self.library.takes(bass, "note", "finger", "sustain")
@@ -125,10 +133,10 @@ class Deriver:
         audio = shaping.speed_up(touched, pitch_hz(note.pitch) / f0_hz, samples)
         return Sound(audio, Tuning(pitch_hz(note.pitch), tuning.stiffness * number**2, tuning.glide_cents / 4), take)
 
-    def _legato(self, note: PlayedNote, samples: int, random: np.random.Generator) -> Sound:
+    def _legato(self, note: PlayedNote, samples: int, random: np.random.Generator, ringing_from: Attack) -> Sound:
         """A string that is already ringing, and the noise of the fret."""
         age = round(_LEGATO_AGE_S[note.attack] * RATE_HZ)
-        audio, tuning, take = self.sound(replace(note, attack=Attack.FINGER), samples + age, random)
+        audio, tuning, take = self.sound(replace(note, attack=ringing_from), samples + age, random)
         audio = audio[age:]
         if fret := self.noise("dead", note, random):
             audio = _mix(audio, shaping.equalise(fret[0], ((200, 1000), (-15, 0))), _FRET_NOISE_DB[note.attack])

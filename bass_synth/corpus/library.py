@@ -12,6 +12,8 @@ from bass_synth.audio.mel import RATE_HZ
 from bass_synth.audio.reading import read_audio
 from bass_synth.audio.string_analysis import straighten
 from bass_synth.audio.strings import LEAD, Tuning
+from bass_synth.corpus.layers import Layers
+from bass_synth.corpus.shaping import octave_levels_db
 from bass_synth.errors import BassSynthError
 from bass_synth.score.played import pitch_hz
 
@@ -74,6 +76,7 @@ class NoteLibrary:
             self._takes[take.bass, take.kind, take.attack, take.sustain].append(take)
         self._steady: dict[Take, tuple[np.ndarray, Tuning]] = {}
         self._sounds: dict[Take, np.ndarray] = {}
+        self._layers: dict[Take, Layers] = {}
 
     @property
     def basses(self) -> list[str]:
@@ -88,6 +91,17 @@ class NoteLibrary:
         if take not in self._sounds:
             self._sounds[take] = recorded_sound(self.folder, take)
         return self._sounds[take]
+
+    def layers(self, take: Take) -> Layers:
+        """Those of the take's pitch and technique."""
+        if take not in self._layers:
+            alike = [o for o in self.takes(take.bass, take.kind, take.attack, take.sustain) if o.pitch == take.pitch]
+            levels_db = defaultdict(list)
+            for other in alike:
+                levels_db[other.velocity].append(octave_levels_db(self.sound(other)))
+            layers = Layers({velocity: np.mean(levels, axis=0) for velocity, levels in levels_db.items()})
+            self._layers |= dict.fromkeys(alike, layers)
+        return self._layers[take]
 
     def steady_note(self, take: Take) -> tuple[np.ndarray, Tuning]:
         """The take with its pitch held steady, and its tuning."""

@@ -11,7 +11,7 @@ from bass_synth.audio.mel import RATE_HZ
 from bass_synth.audio.string_analysis import measure_pluck, straighten
 from bass_synth.audio.strings import DEAD_TUNING, LEAD, RELEASE_S, Tuning
 from bass_synth.corpus import shaping
-from bass_synth.corpus.derivation import TREBLE_DB_PER_VELOCITY
+from bass_synth.corpus.layers import TREBLE_DB_PER_VELOCITY
 from bass_synth.corpus.sampler import DB_PER_VELOCITY, Phrase
 from bass_synth.labels.spans import Span, spans_of
 from bass_synth.score.played import HIGHEST_HARMONIC_PITCH, LOWEST_PITCH, PlayedNote, pitch_hz

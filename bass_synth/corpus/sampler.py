@@ -16,7 +16,7 @@ from bass_synth.corpus.library import NoteLibrary
 from bass_synth.labels.curves import curve_at
 from bass_synth.labels.spans import Span, spans_of
 from bass_synth.score.played import PlayedNote, pitch_hz
-from bass_synth.score.techniques import Attack, Sustain
+from bass_synth.score.techniques import LEGATO_ATTACKS, Attack, Sustain
 
 _LOUDEST_DB = -18.0
 DB_PER_VELOCITY = 0.2
@@ -56,7 +56,8 @@ class Sampler:
             note = span.note
             samples = span.samples
             speed = 2 ** (max([0, *(cents for _, cents in note.bend_cents)]) / 1200)
-            sound = self.deriver.sound(note, round((samples + LEAD + shaping.LEVEL_SAMPLES) * speed), random)
+            needed = round((samples + LEAD + shaping.LEVEL_SAMPLES) * speed)
+            sound = self.deriver.sound(note, needed, random, _ringing_from(span))
             audio = shaping.at_level(sound.audio, nominal_level_db(note))
             if span.carries_on:
                 audio = _carry_on(ringing[note.strand], audio, note)
@@ -92,6 +93,13 @@ class Sampler:
 def nominal_level_db(note: PlayedNote) -> float:
     technique_db = _ATTACK_DB.get(note.attack, 0.0) + _SUSTAIN_DB.get(note.sustain, 0.0)
     return _LOUDEST_DB + DB_PER_VELOCITY * (note.velocity - 127) + technique_db
+
+
+def _ringing_from(span: Span) -> Attack:
+    """By the second hammer-on or pull-off in a row, the string has mellowed to a fingered tone."""
+    if span.before and span.carries_on and span.before.attack not in LEGATO_ATTACKS:
+        return span.before.attack
+    return Attack.FINGER
 
 
 def _carry_on(before: np.ndarray, audio: np.ndarray, note: PlayedNote) -> np.ndarray:

@@ -9,7 +9,7 @@ from scipy import fft, signal
 from bass_synth.audio.levels import excerpt, fade_in, gain, level_db
 from bass_synth.audio.mel import RATE_HZ, hann
 from bass_synth.audio.string_analysis import partial_tracks
-from bass_synth.audio.strings import LEAD, Tuning, partial_frequencies_hz
+from bass_synth.audio.strings import LEAD, Tuning
 
 Response = tuple[Sequence[float] | np.ndarray, Sequence[float] | np.ndarray]
 """Frequencies in Hz and a value at each, joined by straight lines over log frequency."""
@@ -66,7 +66,7 @@ def ring_on(sound: np.ndarray, tuning: Tuning, samples: int) -> np.ndarray:
     window = min(RATE_HZ // 2, joint // 4)
     if samples <= joint:
         return sound
-    frequencies_hz = partial_frequencies_hz(tuning.f0_hz, tuning.stiffness, _CONTINUED_PARTIALS)
+    frequencies_hz = tuning.partials_hz(_CONTINUED_PARTIALS)
     hop, first = 256, joint - window
     earlier = partial_tracks(sound[first - 2 * window : first - window], frequencies_hz, window, window)[0]
     last, moved = partial_tracks(sound[first : joint + hop], frequencies_hz, window, hop)[:2]
@@ -89,7 +89,7 @@ def keep_every(sound: np.ndarray, tuning: Tuning, number: int) -> np.ndarray:
     """Keep the partials that have a node where a finger touches the string at 1/`number` of its length."""
     size = fft.next_fast_len(len(sound) + 4 * _FILTER_SIZE, real=True)
     hertz = fft.rfftfreq(size, 1 / RATE_HZ)
-    partials_hz = partial_frequencies_hz(tuning.f0_hz, tuning.stiffness, 40 * number)
+    partials_hz = tuning.partials_hz(40 * number)
     kept = np.interp(hertz, partials_hz, np.arange(1, len(partials_hz) + 1) % number == 0, left=0, right=0)
     mask = np.sin(np.pi / 2 * np.clip(1.5 * kept - 0.5, 0, 1)) ** 2
     return fft.irfft(fft.rfft(sound, size) * mask.astype(np.float32), size)[: len(sound)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bass_synth.audio.mel import BAND_CENTRES_HZ, RATE_HZ, interpolation_matrix
-from bass_synth.audio.strings import Tuning, partial_frequencies_hz
+from bass_synth.audio.strings import Tuning
 from bass_synth.synthesis.knots import OPENING_BANDS_HZ
 
 PARTIALS = 128
@@ -30,7 +30,7 @@ class PartialLayout(NamedTuple):
 
 
 def lay_out_partials(tuning: Tuning) -> PartialLayout:
-    hertz = partial_frequencies_hz(tuning.f0_hz, tuning.stiffness, PARTIALS)
+    hertz = tuning.partials_hz(PARTIALS)
     hertz = hertz[hertz < HIGHEST_PARTIAL_HZ]
     width_hz = np.maximum(tuning.f0_hz, np.interp(hertz, BAND_CENTRES_HZ, _BAND_WIDTHS_HZ))
     return PartialLayout(

@@ -10,7 +10,7 @@ import numpy as np
 
 from bass_synth.audio.levels import fade_ends
 from bass_synth.audio.mel import RATE_HZ
-from bass_synth.audio.strings import LEAD, SHAPED_PARTIALS, Pluck, Tuning, partial_frequencies_hz
+from bass_synth.audio.strings import LEAD, SHAPED_PARTIALS, Pluck, Tuning
 from bass_synth.audio.warping import read_at
 from bass_synth.labels.curves import curve_at
 from bass_synth.labels.spans import Span
@@ -111,6 +111,6 @@ def _layout(tuning: Tuning) -> PartialLayout:
 def _phases_when_left(plan: NotePlan) -> np.ndarray:
     """Where a note's partials stand when the next one takes over its vibration."""
     span, tuning = plan.span, plan.pluck.tuning
-    hertz = partial_frequencies_hz(tuning.f0_hz, tuning.stiffness, SHAPED_PARTIALS)
+    hertz = tuning.partials_hz(SHAPED_PARTIALS)
     samples = plan.path.place_of(span.next_pluck_s - span.note.start_s)
     return (plan.pluck.phases + 2 * np.pi * hertz * samples / RATE_HZ) % (2 * np.pi)

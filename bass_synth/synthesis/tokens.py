@@ -27,7 +27,8 @@ _NOTE_WISE_SYMBOLS = {(attack, sustain): f"{attack} {sustain}" for attack in Att
 _SYMBOLS = ["padding", PAUSE_SYMBOL, *ATTACK_SYMBOLS.values(), *SUSTAIN_SYMBOLS.values(), *_NOTE_WISE_SYMBOLS.values()]
 SYMBOL_NUMBERS = {symbol: number for number, symbol in enumerate(_SYMBOLS)}
 
-_CONTEXT_TOKENS = 2
+_CONTEXT_TOKENS = 3
+"""Enough for a hammer-on's sustain to see how the note before was plucked."""
 
 
 def note_tokens(notes: Sequence[PlayedNote], bass: int) -> tuple[np.ndarray, np.ndarray]:
