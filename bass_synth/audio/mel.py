@@ -68,10 +68,10 @@ def frame_position(times_s: np.ndarray) -> np.ndarray:
 
 def read_frames(mel: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """The frames at fractional positions, holding the first and the last."""
-    positions = np.clip(positions, 0, len(mel) - 1)
+    positions = np.minimum(np.maximum(positions, 0), len(mel) - 1)
     below = positions.astype(np.intp)
     share = (positions - below).astype(np.float32)[..., None]
-    return mel[below] * (1 - share) + mel[np.minimum(below + 1, len(mel) - 1)] * share
+    return mel.take(below, axis=0) * (1 - share) + mel.take(below + 1, axis=0, mode="clip") * share
 
 
 def mel_at(mel: np.ndarray, times_s: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ class Layers:
         self._tones_db = np.array([octave_levels_db[velocity] for velocity in self._velocities])
         # A player's harder layer is now and then the duller, and then both give way.
         for _ in range(_MOST_NUDGES):
-            slopes = np.diff(np.log2(_centroids_hz(self._tones_db))) / np.diff(self._velocities)
+            slopes = np.diff(np.log2(centroids_hz(self._tones_db))) / np.diff(self._velocities)
             too_flat = (slopes < _LEAST_OCTAVES_PER_VELOCITY).astype(float)
             self._tones_db -= _NUDGE_DB * np.outer(np.diff(too_flat, prepend=0, append=0), _SHELF)
 
@@ -38,7 +38,7 @@ def treble_shelf_db(treble_db: float) -> np.ndarray:
     return treble_db * _SHELF
 
 
-def _centroids_hz(octave_levels_db: np.ndarray) -> np.ndarray:
+def centroids_hz(octave_levels_db: np.ndarray) -> np.ndarray:
     """Of the magnitude spectrum, whose sum over an octave grows with the root of the octave's width."""
     magnitudes = 10 ** (octave_levels_db / 20) * np.sqrt(shaping.OCTAVES_HZ)
     return magnitudes @ shaping.OCTAVES_HZ / magnitudes.sum(axis=1)

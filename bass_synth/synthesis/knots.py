@@ -31,7 +31,7 @@ MelReader = Callable[[np.ndarray], np.ndarray]
 class Source(NamedTuple):
     """The recorded pitch and dynamic layer that a note is modelled on, by number; 0 is none.
 
-    Between two layers, `share` of it is the `other` one.
+    Between two layers, `share` of it is the `other`, further one.
     """
 
     number: int = 0

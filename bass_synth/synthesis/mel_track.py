@@ -30,6 +30,7 @@ class MelTrack:
         self._windows: dict[int, np.ndarray] = {}
         self._started: dict[int, Future[list[np.ndarray]]] = {}
         self._asked = 0
+        self._read_first, self._read = 0, np.zeros((0, BANDS), np.float32)
         self._starts_s = np.array([span.note.start_s for span in spans])
         self._stops_s = np.maximum.accumulate([span.stop_s for span in spans])
 
@@ -46,14 +47,18 @@ class MelTrack:
 
     def at(self, times_s: np.ndarray) -> np.ndarray:
         positions = np.maximum(frame_position(times_s), 0)
-        first = int(positions.min())
-        return read_frames(self.frames(first, int(positions.max()) + 2), positions - first)
+        first, stop = int(positions.min()), int(positions.max()) + 2
+        if not self._read_first <= first <= stop <= self._read_first + len(self._read):
+            # On to the end of a window, since the next notes will ask for the rest.
+            self._read_first, self._read = first, self.frames(first, -(-stop // self._step) * self._step)
+        return read_frames(self._read, positions - self._read_first)
 
     def _predicted(self, number: int) -> np.ndarray:
         if number not in self._windows:
             self._asked += 1
             for coming in range(number, number + 1 + min(self._asked, _WINDOWS_AHEAD)):
-                if coming not in self._started and (coming == number or self._sounds_in(coming)):
+                is_new = coming not in self._started and coming not in self._windows
+                if is_new and (coming == number or self._sounds_in(coming)):
                     inputs, notes = self._tokens.window(coming * self._step - _EDGE, self._window)
                     inputs["variety"] = self._variety[notes]
                     self._started[coming] = self._network.start({name: array[None] for name, array in inputs.items()})

@@ -1,13 +1,10 @@
 """The files that one render writes: all of them, or none."""
 
-from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
-from bass_synth.audio.writing import write_blocks
 from bass_synth.errors import BassSynthError
 from bass_synth.files import replacing
 from bass_synth.labels.files import write_lab
@@ -22,7 +19,6 @@ def write_outputs(
     paths = [path.absolute() for path in (sound, labels, plot) if path]
     if len(set(paths)) < len(paths):
         raise BassSynthError(f"{sound}: the sound, the labels and the plot need a file each; give them different names")
-    samples = round(performance.duration_s * sample_rate_hz)
     # The matrices are small, and the other core is busy with the networks.
     with ExitStack() as pending, threadpool_limits(1, "blas"):
         if labels:
@@ -31,12 +27,5 @@ def write_outputs(
             from bass_synth.synthesis.plotting import plot_performance
 
             plot_performance(voice, performance, pending.enter_context(replacing(plot)), name=plot)
-        report = pending.enter_context(progress(f"rendering {sound.name}", samples))
-
-        def reported() -> Iterator[np.ndarray]:
-            done = 0
-            for block in voice.stream(performance, sample_rate_hz=sample_rate_hz):
-                yield block
-                report(done := done + len(block))
-
-        write_blocks(sound, reported(), sample_rate_hz, samples=samples)
+        report = pending.enter_context(progress(f"rendering {sound.name}", performance.duration_s))
+        voice.write(performance, sound, sample_rate_hz=sample_rate_hz, on_progress=report)

@@ -10,11 +10,13 @@ from bass_synth.synthesis.knots import OPENING_BANDS_HZ
 
 PARTIALS = 128
 TRIMMED_PARTIALS = 48
-"""This many partials have a learned correction of their own, beside that of the envelope."""
+"""This many partials have a correction and a phase shift of their own, beside the envelope."""
 HIGHEST_PARTIAL_HZ = 0.47 * RATE_HZ
 
 _BAND_WIDTHS_HZ = 1.7 * np.gradient(BAND_CENTRES_HZ)
 _MEL_OF_UNIT_PARTIAL_HZ = 512.0
+_FINE_TURNS = 16
+_WHOLE_TURN = 2.0**32
 
 
 class PartialLayout(NamedTuple):
@@ -42,19 +44,23 @@ def lay_out_partials(tuning: Tuning) -> PartialLayout:
 
 
 def block_table(frequencies_hz: np.ndarray, hop: int) -> np.ndarray:
-    """(2 * partials, hop): each partial's cosine over one block, and then its negated sine."""
-    steps = (2 * np.pi / RATE_HZ * frequencies_hz).astype(np.float32)
-    angles = steps[:, None] * np.arange(hop, dtype=np.float32)
-    table = np.empty((len(steps), 2, hop), np.float32)
-    np.cos(angles, out=table[:, 0])
-    np.sin(np.negative(angles, out=angles), out=table[:, 1])
-    return table.reshape(-1, hop)
+    """(2 * partials, hop): each partial's cosine over one block, and then its negated sine.
+
+    Products of coarse and fine turns are quicker than a sine for each sample.
+    """
+    steps = (-2 * np.pi / RATE_HZ * frequencies_hz).astype(np.float32)
+    samples = np.concatenate([np.arange(_FINE_TURNS), np.arange(0, hop, _FINE_TURNS)], dtype=np.float32)
+    turns = unit_phasors(samples[:, None] * steps)
+    return (turns[_FINE_TURNS:, None] * turns[:_FINE_TURNS]).reshape(-1, len(steps))[:hop].view(np.float32).T
 
 
 def block_phasors(frequencies_hz: np.ndarray, phases: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """(blocks, partials): the phases at these distances from the pluck, as complex numbers of size 1."""
-    turns = samples[:, None] * (frequencies_hz / RATE_HZ) + phases / (2 * np.pi)
-    return unit_phasors((turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi))
+    """(blocks, partials): the phases at these whole numbers of samples from the pluck, as complex numbers of size 1."""
+    # Counted in 32 bits, a phase wraps round by itself, and is as exact after a minute as at the start.
+    steps = np.rint(frequencies_hz * (_WHOLE_TURN / RATE_HZ)).astype(np.int64).astype(np.int32)
+    starts = (phases * (_WHOLE_TURN / (2 * np.pi))).astype(np.int64).astype(np.int32)
+    turned = samples.astype(np.int32)[:, None] * steps + starts
+    return unit_phasors(turned.astype(np.float32) * np.float32(2 * np.pi / _WHOLE_TURN))
 
 
 def unit_phasors(angles: np.ndarray) -> np.ndarray:

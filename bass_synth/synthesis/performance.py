@@ -16,6 +16,7 @@ from bass_synth.synthesis.tokens import VARIETY_SIZE
 A4_RANGE_HZ = (220.0, 880.0)
 
 _TAIL_S = RELEASE_S + 0.09
+_VOCODER_CHANCES = 4
 _VARIETY_SPREAD = 0.55
 """The deviation of the vectors that training gives the takes."""
 
@@ -68,12 +69,14 @@ class Performance:
         So editing one note leaves the others as they were. The mixing function is SplitMix64's.
         """
         keys = np.array([64 * round(span.note.start_s * 1000) + span.note.strand for span in self.spans], np.uint64)
-        state = keys[:, None] + np.random.SeedSequence(self.seed % 2**64).generate_state(2 + VARIETY_SIZE, np.uint64)
+        state = keys[:, None] + np.random.SeedSequence(self.seed % 2**64).generate_state(
+            _VOCODER_CHANCES + VARIETY_SIZE, np.uint64
+        )
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
             state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)
         return (state >> np.uint64(11)) / 2**53
 
-    @property
+    @cached_property
     def variety(self) -> np.ndarray:
         """(spans, VARIETY_SIZE): which take of its note each span is."""
-        return (_VARIETY_SPREAD * np.sqrt(12) * (self.chances[:, 2:] - 0.5)).astype(np.float32)
+        return (_VARIETY_SPREAD * np.sqrt(12) * (self.chances[:, _VOCODER_CHANCES:] - 0.5)).astype(np.float32)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bass_synth.audio.mel import HOP, RATE_HZ
-from bass_synth.audio.strings import GLIDE_S, LEAD, Pluck
+from bass_synth.audio.strings import GLIDE_S, LEAD
 from bass_synth.labels.curves import curve_at
 from bass_synth.labels.spans import Span
 from bass_synth.synthesis.knots import OPENING_BLOCKS
@@ -20,17 +20,17 @@ _LONGEST_SCRAPE_S = 0.004
 class PitchPath:
     """Maps the output's samples to places in the steady sound. Both count from `LEAD` before the pluck."""
 
-    def __init__(self, span: Span, pluck: Pluck, tuning_cents: float) -> None:
+    def __init__(self, span: Span, tuning_cents: float, glide_cents: float, scrape_s: float) -> None:
         note = span.note
         self.first_sample = math.ceil(note.start_s * RATE_HZ - LEAD)
         self.samples = max(math.ceil(span.stop_s * RATE_HZ) - self.first_sample, LEAD + 1)
         self.offset = self.first_sample - (note.start_s * RATE_HZ - LEAD)
         """The fraction of a sample by which the output's grid is late."""
-        self._skipped_s = max(pluck.late_periods / pluck.tuning.f0_hz - _LONGEST_SCRAPE_S, 0)
+        self._skipped_s = max(scrape_s - _LONGEST_SCRAPE_S, 0)
         self._length_s = max(note.end_s - note.start_s, 2 * self._skipped_s)
         self._grid = np.arange(0, self.samples + 2 * _STEP, _STEP, dtype=np.float64)
         seconds = (self._grid + _STEP / 2 - LEAD) / RATE_HZ
-        cents = tuning_cents + pluck.tuning.glide_cents * np.exp(seconds / -GLIDE_S)
+        cents = tuning_cents + glide_cents * np.exp(seconds / -GLIDE_S)
         if note.bend_cents:
             cents += np.clip(curve_at(note.bend_cents, seconds), -_LARGEST_BEND_CENTS, _LARGEST_BEND_CENTS)
         self._speeds = np.exp2(cents / 1200)

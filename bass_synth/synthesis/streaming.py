@@ -1,6 +1,6 @@
 """From planned notes to a stream of finished blocks, with memory that does not grow with the song."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 import soxr
@@ -41,3 +41,10 @@ def resampled(blocks: Iterable[np.ndarray], rate_hz: int) -> Iterator[np.ndarray
     for block in blocks:
         yield resampler.resample_chunk(block)
     yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+
+
+def reported(blocks: Iterable[np.ndarray], rate_hz: int, report_s: Callable[[float], object]) -> Iterator[np.ndarray]:
+    done = 0
+    for block in blocks:
+        yield block
+        report_s((done := done + len(block)) / rate_hz)

@@ -41,8 +41,7 @@ def steady_sound(
 ) -> np.ndarray:
     """256 samples for each knot but the last, from `LEAD` before the pluck. Partials over `highest_hz` are left out."""
     count = int(layout.frequencies_hz.searchsorted(highest_hz))
-    levels = controls.envelope @ layout.from_mel[:, :count] + layout.log_scale[:count]
-    levels[:, :TRIMMED_PARTIALS] += controls.trims[:, :count]
+    levels = controls.envelope @ layout.from_mel[:, :count] + layout.log_scale[:count] + controls.trims[:, :count]
     peaks = levels.max(axis=0)
     count = int(np.flatnonzero(peaks >= peaks.max() - _AUDIBLE_RANGE).max(initial=0)) + 1
     levels, hertz, phases = levels[:, :count], layout.frequencies_hz[:count], all_phases(pluck, count)

@@ -17,7 +17,7 @@ from bass_synth.labels.spans import Span
 from bass_synth.synthesis.knots import MelReader, join_inputs, note_inputs
 from bass_synth.synthesis.network import Network
 from bass_synth.synthesis.noise import NOISE_BLOCKS
-from bass_synth.synthesis.partials import HIGHEST_PARTIAL_HZ, PartialLayout, lay_out_partials
+from bass_synth.synthesis.partials import HIGHEST_PARTIAL_HZ, TRIMMED_PARTIALS, PartialLayout, lay_out_partials
 from bass_synth.synthesis.performance import Performance
 from bass_synth.synthesis.pitch_path import PitchPath
 from bass_synth.synthesis.plucks import PluckTable
@@ -25,6 +25,8 @@ from bass_synth.synthesis.string_sound import Controls, steady_sound
 
 _FIRST_BATCH_KNOTS = 32
 _BATCH_KNOTS = 512
+_STRAY_CENTS, _STRAY_GLIDE_SHARE = 1.6, 0.26
+"""The most that a note strays. Real takes of one note deviate by 0.9 cents in pitch, and by 15% in glide."""
 
 
 class NotePlan(NamedTuple):
@@ -47,26 +49,28 @@ class StringVocoder:
             (plans, [len(note["mel"]) for note in inputs], self._network.start(join_inputs(inputs)))
             for plans, inputs in self._batches(performance, bass, mels)
         )
+        latest: dict[int, PlannedNote] = {}
         # One batch ahead, so that the network works on it while the caller sounds this one.
         for batch, _ in pairwise(chain(started, [None])):
             if batch:
-                yield _controlled(batch[0], batch[1], batch[2].result())
+                yield [_joined_on(note, latest) for note in _controlled(batch[0], batch[1], batch[2].result())]
 
     def _batches(
         self, performance: Performance, bass: int, mels: Mapping[int, MelReader]
     ) -> Iterator[tuple[list[NotePlan], list[dict[str, np.ndarray]]]]:
         tuning_cents = 1200 * math.log2(performance.a4_hz / 440)
-        latest: dict[int, NotePlan] = {}
         plans, inputs, knots, goal = [], [], 0, _FIRST_BATCH_KNOTS
-        for span, (chance, noise_chance) in zip(performance.spans, performance.chances[:, :2].tolist(), strict=True):
-            strand = span.note.strand
-            pluck, source = self._plucks.draw(bass, span.note, chance)
-            if span.carries_on:
-                pluck = pluck._replace(phases=_phases_when_left(latest[strand]), late_periods=0.0)
-            path = PitchPath(span, pluck, tuning_cents)
-            latest[strand] = NotePlan(span, pluck, path, int(noise_chance * NOISE_BLOCKS))
-            plans.append(latest[strand])
-            inputs.append(note_inputs(span, bass, source, path.knots_s(), mels[strand]))
+        for span, chances in zip(performance.spans, performance.chances[:, :4].tolist(), strict=True):
+            pluck_chance, noise_chance, pitch_chance, glide_chance = chances
+            pluck, source = self._plucks.draw(bass, span.note, pluck_chance)
+            path = PitchPath(
+                span,
+                tuning_cents + _STRAY_CENTS * (2 * pitch_chance - 1),
+                pluck.tuning.glide_cents * (1 + _STRAY_GLIDE_SHARE * (2 * glide_chance - 1)),
+                0.0 if span.carries_on else pluck.late_periods / pluck.tuning.f0_hz,
+            )
+            plans.append(NotePlan(span, pluck, path, int(noise_chance * NOISE_BLOCKS)))
+            inputs.append(note_inputs(span, bass, source, path.knots_s(), mels[span.note.strand]))
             knots += len(inputs[-1]["mel"])
             if knots >= goal:
                 yield plans, inputs
@@ -92,7 +96,7 @@ def sound_note(plan: NotePlan, controls: Controls) -> np.ndarray:
     path, note = plan.path, plan.span.note
     steady = steady_sound(
         controls,
-        _layout(plan.pluck.tuning),
+        _layout(plan.pluck.tuning._replace(glide_cents=0.0)),
         plan.pluck,
         first_noise_block=plan.first_noise_block,
         highest_hz=HIGHEST_PARTIAL_HZ / path.top_speed,
@@ -108,9 +112,15 @@ def _layout(tuning: Tuning) -> PartialLayout:
     return lay_out_partials(tuning)
 
 
-def _phases_when_left(plan: NotePlan) -> np.ndarray:
-    """Where a note's partials stand when the next one takes over its vibration."""
-    span, tuning = plan.span, plan.pluck.tuning
-    hertz = tuning.partials_hz(SHAPED_PARTIALS)
-    samples = plan.path.place_of(span.next_pluck_s - span.note.start_s)
-    return (plan.pluck.phases + 2 * np.pi * hertz * samples / RATE_HZ) % (2 * np.pi)
+def _joined_on(note: PlannedNote, latest: dict[int, PlannedNote]) -> PlannedNote:
+    """A hammer-on or a pull-off takes up the phases where the `latest` note of its strand leaves them."""
+    plan, controls = note
+    strand = plan.span.note.strand
+    if plan.span.carries_on:
+        (span, pluck, path, _), before = latest[strand]
+        samples = path.place_of(span.next_pluck_s - span.note.start_s)
+        phases = pluck.phases + 2 * np.pi * pluck.tuning.partials_hz(SHAPED_PARTIALS) * samples / RATE_HZ
+        phases[:TRIMMED_PARTIALS] += before.shifts[-1]
+        plan = plan._replace(pluck=plan.pluck._replace(phases=phases % (2 * np.pi)))
+    latest[strand] = plan, controls
+    return latest[strand]

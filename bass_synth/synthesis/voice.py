@@ -1,6 +1,6 @@
 """A trained voice, with a method for each stage and one for the whole."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -21,7 +21,7 @@ from bass_synth.synthesis.mel_track import MelTrack
 from bass_synth.synthesis.network import Network
 from bass_synth.synthesis.performance import Performance
 from bass_synth.synthesis.plucks import PluckTable
-from bass_synth.synthesis.streaming import mixed, resampled
+from bass_synth.synthesis.streaming import mixed, reported, resampled
 from bass_synth.synthesis.string_vocoder import StringVocoder
 from bass_synth.synthesis.timing import predict_timing, with_attack_lengths, with_feel
 
@@ -128,10 +128,22 @@ class Voice:
         """The whole of `stream` as one array. Its second 0 is the score's."""
         return np.concatenate(list(self.stream(music, sample_rate_hz=sample_rate_hz)))
 
-    def write(self, music: Score | Performance, path: str | PathLike[str], *, sample_rate_hz: int = 44100) -> None:
-        """Render into a .wav, .flac, .ogg or .mp3 file, which appears only once it is whole."""
+    def write(
+        self,
+        music: Score | Performance,
+        path: str | PathLike[str],
+        *,
+        sample_rate_hz: int = 44100,
+        on_progress: Callable[[float], object] | None = None,
+    ) -> None:
+        """Render into a .wav, .flac, .ogg or .mp3 file, which appears only once it is whole.
+
+        `on_progress` is told now and then how many seconds of the sound are done.
+        """
         performance = self._performed(music)
         blocks = self.stream(performance, sample_rate_hz=sample_rate_hz)
+        if on_progress:
+            blocks = reported(blocks, sample_rate_hz, on_progress)
         write_blocks(Path(path), blocks, sample_rate_hz, samples=round(performance.duration_s * sample_rate_hz))
 
     def _performed(self, music: Score | Performance) -> Performance:

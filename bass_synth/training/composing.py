@@ -3,7 +3,6 @@
 import csv
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +11,16 @@ import numpy as np
 from bass_synth.audio.mel import HOP_S
 from bass_synth.corpus import lines
 from bass_synth.corpus.feel import read_feel
-from bass_synth.corpus.library import NoteLibrary, read_index
+from bass_synth.corpus.library import NoteLibrary
 from bass_synth.corpus.sampler import Sampler
+from bass_synth.corpus.sources import recorded_sources
 from bass_synth.errors import BassSynthError
 from bass_synth.files import make_folder
 from bass_synth.progress import progress
 from bass_synth.score.played import PlayedNote
 from bass_synth.score.playing import played_notes
 from bass_synth.score.reading import read_score
-from bass_synth.score.techniques import LEGATO_ATTACKS, Attack, Sustain
+from bass_synth.score.techniques import Attack, Sustain
 from bass_synth.training.examples import Example, Material, digest, load_example, save_example, split_examples
 from bass_synth.training.recipe import CorpusRecipe, Recipe
 from bass_synth.training.timing_stage import composed_line, felt_line
@@ -40,7 +40,6 @@ def library_material(folder: Path, recipe: Recipe, work: Path) -> Material:
     library = NoteLibrary(folder / "notes")
     name = digest(recipe.seed, recipe.corpus, (library.folder / "index.csv").read_bytes())
     examples = compose_corpus(library, folder / "songs", recipe.corpus, work / f"corpus-{name}", recipe.seed)
-    examples = _with_sources(examples, library, basses)
     parts = split_examples(examples, recipe.corpus.validation_share)
     feel, random = read_feel(folder / "jazz-timing"), np.random.default_rng(recipe.seed)
     timed = [
@@ -60,29 +59,10 @@ def library_material(folder: Path, recipe: Recipe, work: Path) -> Material:
         validation=parts[1],
         timed_training=timed[0],
         timed_validation=timed[1],
+        sources=recorded_sources(library, basses, (example.phrase for example in examples)),
         facts=facts,
         digest=name,
     )
-
-
-def _with_sources(examples: Sequence[Example], library: NoteLibrary, basses: Sequence[str]) -> list[Example]:
-    """All the takes of one note in one layer are one source."""
-    recorded = {
-        take.number: (take.bass, take.attack, take.sustain, take.pitch, take.velocity)
-        for take in read_index(library.folder, "train")
-        if take.kind == "note"
-    }
-    numbers: dict[tuple[object, ...], int] = {}
-    marked = []
-    for example in examples:
-        sources, as_recorded = {}, set()
-        for index, (note, take) in enumerate(zip(example.phrase.notes, example.phrase.takes, strict=True)):
-            if note.sustain in (Sustain.SUSTAIN, Sustain.MUTE) and note.attack not in LEGATO_ATTACKS:
-                sources[index] = numbers.setdefault(recorded[take], len(numbers) + 1)
-                if recorded[take][:4] == (basses[example.bass], note.attack, note.sustain, note.pitch):
-                    as_recorded.add(index)
-        marked.append(replace(example, sources=sources, as_recorded=frozenset(as_recorded)))
-    return marked
 
 
 def _describe_bass(library: NoteLibrary, bass: str) -> dict[str, Any]:

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass, field
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -15,6 +15,7 @@ from safetensors.numpy import load_file, save
 from bass_synth.audio.mel import log_mel
 from bass_synth.audio.strings import Pluck, Tuning
 from bass_synth.corpus.sampler import Phrase
+from bass_synth.corpus.sources import RecordedSource
 from bass_synth.files import replacing
 from bass_synth.labels.spans import Span, spans_of
 from bass_synth.models.sizes import Settings
@@ -29,10 +30,6 @@ class Example:
     bass: int
     phrase: Phrase
     mel: np.ndarray
-    sources: Mapping[int, int] = field(default_factory=dict)
-    """By index, the notes that keep the partials of a library's recording, and its `Source` number."""
-    as_recorded: frozenset[int] = frozenset()
-    """The indices of those that were neither transposed nor changed in technique."""
 
     @classmethod
     def of(cls, bass: int, phrase: Phrase) -> "Example":
@@ -62,6 +59,7 @@ class Material:
     validation: list[Example]
     timed_training: list[TimedLine]
     timed_validation: list[TimedLine]
+    sources: Sequence[RecordedSource] = ()
     facts: dict[str, Any]
     """For the voice's card."""
     digest: str

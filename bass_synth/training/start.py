@@ -61,8 +61,8 @@ class Start:
             name: value.chunk(len(basses))[number] if "per_bass" in name or "performer" in name else value
             for name, value in exported_weights(self.folder / file).items()
         }
-        if "sources.weight" in weights:  # a player's notes are modelled on none of the library's
-            weights["sources.weight"] = weights["sources.weight"][:1]
+        # A player's notes are modelled on none of the library's.
+        weights |= {name: value for name, value in model.state_dict().items() if name.startswith("fits.")}
         try:
             model.load_state_dict(weights)
         except RuntimeError as error:

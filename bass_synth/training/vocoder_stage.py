@@ -10,7 +10,7 @@ from torch import Tensor, nn
 
 from bass_synth.audio.levels import excerpt, fade_ends
 from bass_synth.audio.mel import HOP, RATE_HZ, mel_at
-from bass_synth.audio.strings import LEAD
+from bass_synth.audio.strings import LEAD, Pluck
 from bass_synth.models import oscillators
 from bass_synth.models.spectral_loss import SpectralLoss
 from bass_synth.models.string_vocoder import StringVocoderModel
@@ -33,8 +33,6 @@ from bass_synth.training.recipe import VocoderRecipe
 _SHORT_BLOCKS, _LONG_BLOCKS = 28, 64
 _SHORT_SHARE = 0.4
 _LATE_SHARE = 0.2
-_AS_RECORDED_SHARE = 0.5
-_SOURCE_HIDDEN_SHARE = 0.05
 
 
 class Excerpts:
@@ -49,27 +47,23 @@ class Excerpts:
             for index in range(len(example.spans))
         ]
         long = [note for note in notes if note[0].spans[note[2]].samples > 1.5 * _SHORT_BLOCKS * HOP] or notes
-        self._notes = {
-            blocks: (some, [note for note in some if note[2] in note[0].as_recorded] or some)
-            for blocks, some in ((_SHORT_BLOCKS, notes), (_LONG_BLOCKS, long))
-        }
+        self._notes = {_SHORT_BLOCKS: notes, _LONG_BLOCKS: long}
 
     def draw(self, random: np.random.Generator, count: int) -> tuple[dict[str, Tensor], dict[str, Tensor]]:
         """The network's inputs, and all else that the synthesis and the loss need."""
         blocks = _SHORT_BLOCKS if random.random() < _SHORT_SHARE else _LONG_BLOCKS
-        inputs, rest = [], []
+        notes, inputs, rest = self._notes[blocks], [], []
         for _ in range(count):
-            notes = self._notes[blocks][random.random() < _AS_RECORDED_SHARE]
             example, predicted_mel, index = notes[random.integers(len(notes))]
             span, is_true = example.spans[index], random.random() < self.true_mel_share
-            # A source supplies detail that a predicted mel has averaged away, and a true one still has.
-            source = Source(0 if is_true or random.random() < _SOURCE_HIDDEN_SHARE else example.sources.get(index, 0))
             spare = -(-span.samples // HOP) - blocks
             late = spare > OPENING_BLOCKS and random.random() < _LATE_SHARE
             first = min(int(random.integers(OPENING_BLOCKS, 3 * spare // 2)), spare) if late else 0
             read_mel = partial(mel_at, example.mel if is_true else predicted_mel)
-            inputs.append(note_inputs(span, example.bass, source, steady_knots_s(first, blocks + 1), read_mel))
-            rest.append(synthesis_arrays(example, index, first, blocks))
+            inputs.append(note_inputs(span, example.bass, Source(), steady_knots_s(first, blocks + 1), read_mel))
+            start = round(span.note.start_s * RATE_HZ) - LEAD + first * HOP
+            arrays = synthesis_arrays(example.phrase.plucks[index], span.samples, first, blocks)
+            rest.append(arrays | {"target": arrays["window"] * excerpt(example.phrase.audio, start, blocks * HOP)})
         sources = noise_sources(noise.noise_blocks(int(random.integers(noise.NOISE_BLOCKS)), blocks))
         tensors = {name: torch.from_numpy(array) for name, array in join_inputs(inputs).items()}
         return tensors, padded_batch(rest) | sources
@@ -80,15 +74,12 @@ def noise_sources(blocks: np.ndarray) -> dict[str, Tensor]:
     return {"noise": torch.from_numpy(blocks[OPENING_BLOCKS:]), "fine_noise": torch.from_numpy(opening)}
 
 
-def synthesis_arrays(example: Example, index: int, first: int, blocks: int) -> dict[str, np.ndarray]:
-    """For `blocks` blocks of a note, from its block `first`. Missing partials are padded with zeros."""
-    pluck = example.phrase.plucks[index]
+def synthesis_arrays(pluck: Pluck, samples: int, first: int, blocks: int) -> dict[str, np.ndarray]:
+    """For `blocks` blocks of a note `samples` long, from its block `first`. Missing partials are padded with zeros."""
     layout = partials.lay_out_partials(pluck.tuning)
     hertz = layout.frequencies_hz
     block_starts = first * HOP + np.concatenate([OPENING_SAMPLES, np.arange(OPENING_BLOCKS, blocks) * HOP - LEAD])
-    length = min(example.spans[index].samples - first * HOP, blocks * HOP)
-    window = excerpt(fade_ends(np.ones(length, np.float32), LEAD), 0, blocks * HOP)
-    start = round(example.spans[index].note.start_s * RATE_HZ) - LEAD + first * HOP
+    length = min(samples - first * HOP, blocks * HOP)
     return {
         "from_mel": layout.from_mel,
         "log_scale": layout.log_scale,
@@ -97,8 +88,7 @@ def synthesis_arrays(example: Example, index: int, first: int, blocks: int) -> d
         "table": partials.block_table(hertz, HOP).reshape(len(hertz), 2, HOP),
         "buzz": noise.buzz_wave(pluck.buzz, pluck.tuning.f0_hz, (first + blocks) * HOP)[first * HOP :],
         "opens": np.array([first == 0], np.float32),
-        "window": window,
-        "target": window * excerpt(example.phrase.audio, start, blocks * HOP),
+        "window": excerpt(fade_ends(np.ones(length, np.float32), LEAD), 0, blocks * HOP),
     }
 
 
@@ -111,7 +101,7 @@ def synthesize(controls: Sequence[Tensor], batch: dict[str, Tensor]) -> Tensor:
     """The twin of `steady_sound`: (notes, samples)."""
     notes, count = batch["log_scale"].shape
     envelope, trims, shifts, log_gains = (control.unflatten(0, (notes, -1)) for control in controls[:4])
-    trims, shifts = (nn.functional.pad(control, (0, count - control.shape[-1])) for control in (trims, shifts))
+    trims, shifts = trims[..., :count], nn.functional.pad(shifts, (0, count - shifts.shape[-1]))
     amplitudes = _complex(envelope @ batch["from_mel"] + batch["log_scale"][:, None] + trims, shifts)
     gains = log_gains.exp()
     opening = nn.functional.pad(controls[4] * batch["opens"][..., None, None], (0, 0, 0, 0, 0, 1))
@@ -134,10 +124,10 @@ def synthesize(controls: Sequence[Tensor], batch: dict[str, Tensor]) -> Tensor:
 
 
 class VocoderLearner(nn.Module):
-    def __init__(self, recipe: VocoderRecipe, basses: int, sources: int = 1) -> None:
+    def __init__(self, recipe: VocoderRecipe, basses: int) -> None:
         super().__init__()
         self.recipe = recipe
-        self.model = StringVocoderModel(recipe.model, basses, sources)
+        self.model = StringVocoderModel(recipe.model, basses)
         self.spectral_loss = SpectralLoss()
 
     def loss(self, excerpts: Excerpts, random: np.random.Generator) -> Tensor:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -16,19 +17,20 @@ import torch
 from bass_synth.corpus.library import holds_single_notes
 from bass_synth.files import copy_files, make_folder
 from bass_synth.models.sizes import Settings
+from bass_synth.models.string_vocoder import StringVocoderModel
 from bass_synth.synthesis import folder as files
-from bass_synth.synthesis.mel_track import MelTrack
-from bass_synth.synthesis.network import Network
 from bass_synth.training.board import Board
 from bass_synth.training.card import write_card
 from bass_synth.training.cluster import Cluster, joined_cluster
-from bass_synth.training.examples import Example, Material, digest
+from bass_synth.training.examples import Material, digest
 from bass_synth.training.loop import optimise
 from bass_synth.training.material import gather_material
-from bass_synth.training.pluck_table import pluck_table
+from bass_synth.training.pluck_table import FittedSource, pluck_table
+from bass_synth.training.predicted_mels import PredictedMels
 from bass_synth.training.recipe import Recipe, read_recipe
+from bass_synth.training.source_stage import SourceLearner
 from bass_synth.training.start import Start
-from bass_synth.training.synthesis_stage import TAKE_SHOWN_SHARE, SynthesisLearner, Windows
+from bass_synth.training.synthesis_stage import SynthesisLearner, Windows
 from bass_synth.training.timing_stage import TimingLearner
 from bass_synth.training.vocoder_stage import Excerpts, VocoderLearner
 
@@ -96,20 +98,47 @@ class _Job:
 
     def vocoder(self, take_vectors: np.ndarray) -> None:
         log.info("predicting mels for the vocoder to learn from")
-        recipe, network = self.recipe.vocoder, Network(self.voice / files.SYNTHESIS_FILE)
+        recipe, mels = self.recipe.vocoder, PredictedMels(self.voice, self.recipe)
         parts = [
-            Excerpts(self._with_predicted_mels(examples, network, vectors), share)
+            Excerpts(mels.of_examples(examples, vectors), share)
             for examples, vectors, share in (
                 (self.material.training, take_vectors, recipe.true_mel_share),
                 (self.material.validation, 0 * take_vectors, 0.0),
             )
         ]
-        sources = 1 + max(max(example.sources.values(), default=0) for example in self.material.examples)
-        learner = self._learner(partial(VocoderLearner, sources=sources), recipe, files.VOCODER_FILE)
+        learner = self._learner(VocoderLearner, recipe, files.VOCODER_FILE)
         self._learn(learner, parts, files.VOCODER_FILE, recipe, self.recipe.synthesis)
+        if self.cluster.is_leader:
+            fitted = self._fit_sources(learner.model, mels)
+            learner.export(parts[0], self.voice / files.VOCODER_FILE)
+            pluck_table(self.material.examples, fitted).save(self.voice / files.PLUCKS_FILE)
+
+    def _fit_sources(self, model: StringVocoderModel, mels: PredictedMels) -> list[FittedSource]:
+        settings, sources, recipe = self.recipe.sources, self.material.sources, self.recipe
+        if not (settings and sources):
+            return []
+        groups = [sources[first : first + settings.batch] for first in range(0, len(sources), settings.batch)]
+        run = self._run_name("sources", settings, recipe.vocoder, recipe.synthesis)
+        plucks, losses = [], []
+        for number, group in enumerate(groups):
+            log.info("fitting the vocoder to the recorded notes, part %d of %d", number + 1, len(groups))
+            learner = SourceLearner(group, model, mels.of_note)
+            standing = optimise(
+                learner,
+                learner.loss,
+                learner.loss,
+                settings,
+                checkpoint=self.work / f"{run}-{number}.safetensors",
+                seed=recipe.seed,
+                budget_s=max((self.deadline - time.monotonic()) / (len(groups) - number), 1.0),
+            )
+            model.fits.append(learner.fits)
+            plucks += learner.plucks()
+            losses += [standing.best_loss] * len(group)
+        self.results["sources"] = {"count": len(sources), "training_loss": round(fmean(losses), 4)}
+        return list(zip(sources, plucks, strict=True))
 
     def describe(self) -> None:
-        pluck_table(self.material.examples).save(self.voice / files.PLUCKS_FILE)
         description = files.Description(
             basses=self.material.basses,
             labels=self.recipe.synthesis.model.labels,
@@ -130,7 +159,7 @@ class _Job:
 
     def _learn(self, learner: Any, parts: Sequence[Any], file: str, *depends_on: Settings) -> None:
         name = Path(file).stem
-        run = f"{name}-{digest(self.material.digest, *depends_on, *filter(None, [self.minutes]))}"
+        run = self._run_name(name, *depends_on)
         sounds = partial(learner.sounds, parts[1]) if isinstance(learner, VocoderLearner) else dict
         standing = optimise(
             learner,
@@ -150,14 +179,5 @@ class _Job:
             "loss": round(standing.best_loss, 4),
         }
 
-    def _with_predicted_mels(
-        self, examples: Sequence[Example], network: Network, take_vectors: np.ndarray
-    ) -> list[tuple[Example, np.ndarray]]:
-        """What the vocoder will be given at render time: some notes as their own take, the rest as the typical one."""
-        random, size = np.random.default_rng(self.recipe.seed), self.recipe.synthesis.model
-        pairs = []
-        for example in examples:
-            variety = take_vectors[example.phrase.takes] * (random.random((len(example.spans), 1)) < TAKE_SHOWN_SHARE)
-            track = MelTrack(network, example.spans, variety, example.bass, size.max_sequence, size.labels)
-            pairs.append((example, track.frames(0, len(example.mel)).astype(np.float16)))
-        return pairs
+    def _run_name(self, stage: str, *depends_on: Settings) -> str:
+        return f"{stage}-{digest(self.material.digest, *depends_on, *filter(None, [self.minutes]))}"

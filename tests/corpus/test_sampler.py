@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from measuring import cents_from, cut, onset_s, plucked_string, power_spectrum, rms_db
+from measuring import cents_from, cut, onset_s, plucked_string, power_spectrum, rms_db, treble_db
 
 from bass_synth import Attack, PlayedNote, Sustain
 from bass_synth.audio.strings import Tuning
 from bass_synth.corpus import lines, shaping
 from bass_synth.corpus.feel import read_feel
+from bass_synth.corpus.layers import Layers, centroids_hz
 from bass_synth.corpus.library import NoteLibrary, read_index
 from bass_synth.corpus.sampler import Sampler
 from bass_synth.labels.spans import spans_of
@@ -36,6 +37,23 @@ def test_every_technique_starts_on_its_label_and_is_in_tune(library, bass):
         assert 0.015 <= note.attack_s <= 0.1
         if note.sustain != Sustain.NONE:
             assert abs(cents_from(cut(phrase.audio, note.start_s + 0.1, 0.45), pitch_hz(47))) < 12
+
+
+def test_tone_passes_through_the_layers_and_brightens_even_where_the_player_did_not():
+    slope = np.arange(8.0)
+    recorded = {40: -9 * slope, 70: -6 * slope, 100: -6.2 * slope}
+    layers = Layers(recorded)
+    np.testing.assert_allclose(layers.change_db(40, 40), 0, atol=1e-9)
+    tones = np.array([recorded[70] + layers.change_db(70, velocity) for velocity in range(1, 128)])
+    assert np.diff(centroids_hz(tones)).min() > 0
+
+
+def test_a_hammer_on_keeps_the_tone_of_the_pluck_before(library):
+    def treble(attack):
+        line = [PlayedNote(0.1, 0.4, 36, 100, attack), PlayedNote(0.4, 0.9, 38, 100, Attack.HAMMER_ON)]
+        return treble_db(cut(Sampler(library, "six").play(line).audio, 0.5, 0.3))
+
+    assert treble(Attack.PLUCK) > treble(Attack.FINGER) + 10
 
 
 def test_a_harmonic_keeps_every_third_partial():

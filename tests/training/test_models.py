@@ -8,6 +8,8 @@ import torch
 
 from bass_synth.audio.mel import mel_at
 from bass_synth.corpus.library import NoteLibrary
+from bass_synth.labels.spans import LONGEST_RING_S
+from bass_synth.models.source_fits import SourceFits
 from bass_synth.models.synthesis import PolyphonicMixer
 from bass_synth.synthesis.knots import Source, join_inputs, note_inputs, steady_knots_s
 from bass_synth.synthesis.network import Network
@@ -43,11 +45,12 @@ def shaken(learner):
 def test_the_oscillator_is_a_sum_of_cosines():
     hertz, phases = np.array([41.2, 3000.7]), np.array([0.3, -2.0])
     amplitudes = np.linspace([1, 0], [0.5, 1], 41, dtype=np.complex64)
-    audio = oscillate(amplitudes, block_phasors(hertz, phases, 10**7 + 256 * np.arange(40)), block_table(hertz, 256))
+    late = round(LONGEST_RING_S * 24000)
+    audio = oscillate(amplitudes, block_phasors(hertz, phases, late + 256 * np.arange(40)), block_table(hertz, 256))
     samples = np.arange(40 * 256)[:, None]
-    waves = np.cos(2 * np.pi * hertz * (10**7 + samples) / 24000 + phases)
+    waves = np.cos(2 * np.pi * hertz * (late + samples) / 24000 + phases)
     expected = (waves * np.linspace([1, 0], [0.5, 1], len(samples), endpoint=False)).sum(axis=1)
-    np.testing.assert_allclose(audio, expected, atol=1e-4)
+    np.testing.assert_allclose(audio, expected, atol=1e-3)
 
 
 def test_the_mixer_adds_strands_and_scales_by_the_position_in_the_note():
@@ -89,16 +92,19 @@ def test_the_exported_timing_model_gives_the_same_times(examples, tmp_path):
 
 
 def test_onnx_and_numpy_make_the_sound_that_torch_was_trained_on(examples, tmp_path):
-    learner = shaken(VocoderLearner(RECIPE.vocoder, 2, 3))
+    learner = VocoderLearner(RECIPE.vocoder, 2)
+    learner.model.fits.append(SourceFits(2))
+    shaken(learner)
     learner.export(Excerpts([(example, example.mel) for example in examples], 1), tmp_path / "model.onnx")
     example = examples[0]
     inputs = join_inputs(
         [note_inputs(example.spans[0], 0, Source(1, 2, 0.3), steady_knots_s(0, 21), partial(mel_at, example.mel))]
     )
-    batch = padded_batch([synthesis_arrays(example, 0, 0, 20)]) | noise_sources(noise_blocks(120, 20))
+    pluck = example.phrase.plucks[0]
+    batch = padded_batch([synthesis_arrays(pluck, 20 * 256, 0, 20)]) | noise_sources(noise_blocks(120, 20))
     trained = synthesize(learner.model(**{name: torch.from_numpy(x) for name, x in inputs.items()}), batch)[0]
 
     *per_knot, opening, depth = Network(tmp_path / "model.onnx")(inputs)
-    pluck, controls = example.phrase.plucks[0], Controls(*per_knot, opening[0], depth[0])
+    controls = Controls(*per_knot, opening[0], depth[0])
     rendered = steady_sound(controls, lay_out_partials(pluck.tuning), pluck, first_noise_block=120)
     np.testing.assert_allclose(rendered, trained, atol=1e-3 * abs(rendered).max())

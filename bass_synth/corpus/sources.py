@@ -1,0 +1,64 @@
+"""A library's takes, gathered by what was played."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bass_synth.audio.mel import RATE_HZ
+from bass_synth.corpus import shaping
+from bass_synth.corpus.derivation import Deriver, Sound
+from bass_synth.corpus.library import NoteLibrary, Take, read_index
+from bass_synth.corpus.sampler import Phrase, nominal_level_db
+from bass_synth.score.played import HIGHEST_PITCH, LOWEST_PITCH, PlayedNote
+from bass_synth.score.techniques import LEGATO_ATTACKS, Attack, Sustain
+
+
+@dataclass(frozen=True)
+class RecordedSource:
+    """All the takes of one pitch, technique and dynamic layer on one bass."""
+
+    bass: int
+    takes: Sequence[Take]
+    neighbours: Sequence[Take]
+    """The takes of the layers just softer and harder."""
+    deriver: Deriver
+
+    def note(self, start_s: float = 0.0, seconds: float = 1.0, semitones: int = 0) -> PlayedNote:
+        take = self.takes[0]
+        pitch = int(np.clip(take.pitch + semitones, LOWEST_PITCH, HIGHEST_PITCH))
+        technique = Attack(take.attack), Sustain(take.sustain)
+        return PlayedNote(start_s, start_s + seconds, pitch, take.velocity, *technique)
+
+    def sound(self, take: Take, note: PlayedNote) -> Sound:
+        """The take as the sampler would play the note, but never stopped."""
+        sound = self.deriver.from_take(take, note, round((note.end_s - note.start_s) * RATE_HZ))
+        return sound._replace(audio=shaping.at_level(sound.audio, nominal_level_db(note)))
+
+
+def keeps_its_partials(note: PlayedNote) -> bool:
+    """Whether the note, if derived, still rings as the take that it came from does."""
+    return note.sustain in (Sustain.SUSTAIN, Sustain.MUTE) and note.attack not in LEGATO_ATTACKS
+
+
+def recorded_sources(library: NoteLibrary, basses: Sequence[str], phrases: Iterable[Phrase]) -> list[RecordedSource]:
+    """Those of these basses on which the phrases draw."""
+    used = {
+        take
+        for phrase in phrases
+        for note, take in zip(phrase.notes, phrase.takes, strict=True)
+        if keeps_its_partials(note)
+    }
+    alike = defaultdict(list)
+    for take in read_index(library.folder, "train"):
+        if take.kind == "note" and take.bass in basses:
+            alike[basses.index(take.bass), take.attack, take.sustain, take.pitch, take.velocity].append(take)
+    derivers, sources = [Deriver(library, bass) for bass in basses], []
+    keys = sorted(alike)
+    for index, key in enumerate(keys):
+        if any(take.number in used for take in alike[key]):
+            beside = [other for other in keys[max(index - 1, 0) : index + 2] if other[:4] == key[:4] and other != key]
+            neighbours = [take for other in beside for take in alike[other]]
+            sources.append(RecordedSource(key[0], alike[key], neighbours, derivers[key[0]]))
+    return sources
