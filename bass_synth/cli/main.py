@@ -8,6 +8,7 @@ import pkgutil
 import signal
 import sys
 from types import ModuleType
+from typing import Annotated
 
 import typer
 
@@ -15,6 +16,22 @@ from bass_synth.cli import commands, evals
 from bass_synth.errors import BassSynthError
 
 _INTERRUPTED_STATUS = 130
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("bass-synth", version("bass-synth"))
+        raise typer.Exit
+
+
+def _take_version(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def _group(package: ModuleType, summary: str, only: str | None = None) -> typer.Typer:
@@ -27,7 +44,7 @@ def _group(package: ModuleType, summary: str, only: str | None = None) -> typer.
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     # With a callback, a group of one command still takes that command's name.
-    group.callback()(lambda: None)
+    group.callback()(_take_version if package is commands else lambda: None)
     for name in [only] if only else _names(package):
         module = importlib.import_module(f"{package.__name__}.{name.replace('-', '_')}")
         group.command(name)(module.command)

@@ -44,13 +44,11 @@ FretlessOption = Annotated[bool, typer.Option("--fretless", help="Slide smoothly
 def arranged(score: "Score", *, bars: str | None = None, tempo: str | None = None, transpose: int = 0) -> "Score":
     """The score after --bars, --tempo and --transpose."""
     if bars is not None:
-        span = re.fullmatch(
-            r"(\d{1,9})?(?:(-|\u2013|:|\.\.)(\d{1,9})?)?", re.sub(r"\s*([-\u2013:])\s*", r"\1", bars.strip())
-        )
-        if not span or not (span[1] or span[3]):
+        from bass_synth.score.text import parse_bars
+
+        if not (span := parse_bars(bars)):
             raise BassSynthError(f"--bars {bars!r} is not a range of bars; write it as 9-16, 9- or 9")
-        first = int(span[1] or 1)
-        score = score.excerpt(first, int(span[3]) if span[3] else None if span[2] else first)
+        score = score.excerpt(*span)
     if tempo is not None:
         speed = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(%|bpm)?", tempo.strip().lower())
         if not speed:

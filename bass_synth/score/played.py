@@ -1,6 +1,6 @@
 """A note as the bass plays it: in range, on a strand of its own, with its expression as curves."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from bass_synth.score.techniques import Attack, Sustain
 
@@ -22,6 +22,7 @@ class PlayedNote:
     velocity: int = 90
     attack: Attack = Attack.FINGER
     sustain: Sustain = Sustain.SUSTAIN
+    _: KW_ONLY
     strand: int = 0
     attack_s: float = 0.03
     """The length of the attack segment, which the timing model sets."""

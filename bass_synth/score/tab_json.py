@@ -12,7 +12,7 @@ from bass_synth.errors import BassSynthError
 from bass_synth.score.drafts import Marks
 from bass_synth.score.notes import Slide, SlideIn, Vibrato
 from bass_synth.score.techniques import ATTACK_SYMBOLS, SUSTAIN_SYMBOLS, Attack, Sustain
-from bass_synth.score.text import nearest, plain_word, quoted
+from bass_synth.score.text import nearest, parse_bars, parse_pitch, plain_word, quoted
 
 ATTACK_NAMES = (
     {attack.value: attack for attack in Attack}
@@ -32,7 +32,13 @@ _NAMES: dict[str, Mapping[str, str]] = {
     "slide_in": {name: name for name in [*map(str, SlideIn), "none"]},
 }
 
-_Count = Annotated[int, Meta(ge=1, le=10**9)]
+_HINTS = {
+    "technique": 'a technique is an "attack" and a "sustain"',
+    "ghost": 'for a quiet note lower its "velocity", and for one without pitch write "sustain": "dead"',
+}
+_LAST_BAR = 10**9
+
+_Count = Annotated[int, Meta(ge=1, le=_LAST_BAR)]
 _Fraction = Annotated[float, Meta(ge=0, le=1)]
 _Semitones = Annotated[float, Meta(ge=-24, le=24)]
 _BendPoints = Annotated[list[tuple[_Fraction, _Semitones]], Meta(max_length=1000)]
@@ -147,13 +153,18 @@ def _known_fields(written: Mapping[Any, Any], model: type[Struct]) -> dict[str, 
     for typed, value in written.items():
         key = typed if typed in _keys(model) else plain_word(str(typed)).replace("-", "_")
         if key not in _keys(model):
-            raise BassSynthError(f'unknown key {quoted(typed)}; did you mean "{nearest(key, _keys(model))}"?')
+            hint = _HINTS.get(key) or f'did you mean "{nearest(key, _keys(model))}"?'
+            raise BassSynthError(f"unknown key {quoted(typed)}; {hint}")
         if key in fields:
             raise BassSynthError(f'"{key}" is given twice; keep one')
         if key in _NAMES and value is not None:
             value = _proper_name(key, value)
         elif key == "vibrato" and isinstance(value, Mapping):
             value = _known_fields(value, VibratoSettings)
+        elif key == "bars" and isinstance(value, str) and (span := parse_bars(value)):
+            value = span[0], _LAST_BAR if span[1] is None else span[1]
+        elif key == "pitch" and isinstance(value, str) and (pitch := parse_pitch(value)) is not None:
+            value = pitch
         fields[key] = value.strip() if isinstance(value, str) else value
     return fields
 
@@ -166,5 +177,7 @@ def _proper_name(key: str, typed: object) -> str:
     for other in ("attack", "sustain"):
         if word in _NAMES[other]:
             raise BassSynthError(f'{quoted(typed)} is no {key}; write "{other}": "{word}"')
+    if word in _HINTS:
+        raise BassSynthError(f"{quoted(typed)} is no {key}; {_HINTS[word]}")
     proper = ", ".join(dict.fromkeys(names.values()))
     raise BassSynthError(f'unknown {key} {quoted(typed)}; did you mean "{nearest(word, names)}"? Choose from: {proper}')

@@ -130,3 +130,14 @@ def parse_pitch(text: str) -> int | None:
         return None
     accidental = 0 if not match[2] else 1 if match[2] in "#♯" else -1
     return _STEPS[match[1]] + accidental + 12 * (int(match[3]) + 1)
+
+
+def parse_bars(text: str) -> tuple[int, int | None] | None:
+    """The first and the last of 9-16, -16 or 9. That of 9- is None."""
+    span = re.fullmatch(
+        r"(\d{1,9})?(?:(-|\u2013|:|\.\.)(\d{1,9})?)?", re.sub(r"\s*([-\u2013:])\s*", r"\1", text.strip())
+    )
+    if not span or not (span[1] or span[3]):
+        return None
+    first = int(span[1] or 1)
+    return first, int(span[3]) if span[3] else None if span[2] else first

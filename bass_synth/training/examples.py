@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -116,10 +116,9 @@ def save_example(path: Path, example: Example) -> None:
 
 def load_example(path: Path) -> Example:
     arrays = load_file(path)
-    notes = [
-        PlayedNote(start_s, end_s, pitch, velocity, Attack(attack), Sustain(sustain), *rest)
-        for start_s, end_s, pitch, velocity, attack, sustain, *rest in json.loads(arrays["notes"].tobytes())
-    ]
+    names = [declared.name for declared in fields(PlayedNote)]
+    stored = [PlayedNote(**dict(zip(names, row, strict=True))) for row in json.loads(arrays["notes"].tobytes())]
+    notes = [replace(note, attack=Attack(note.attack), sustain=Sustain(note.sustain)) for note in stored]
     plucks = [
         Pluck(Tuning(*tuning), phases, buzz)
         for tuning, phases, buzz in zip(arrays["tunings"].tolist(), arrays["phases"], arrays["buzz"], strict=True)

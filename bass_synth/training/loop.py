@@ -72,15 +72,19 @@ def optimise(
     cluster: Cluster = ALONE_ON_CPU,
     budget_s: float = math.inf,
     watcher: Watcher = lambda step, figures: None,
+    is_fine_tuning: bool = False,
 ) -> Standing:
     """Train, going on from `checkpoint` if it exists, and leave the model on the CPU with its best weights.
 
     All of a step's randomness comes from the seed and the step's number, so a resumed run ends as an unbroken one.
     If `budget_s` runs out faster than the steps do, the schedule follows the clock instead.
+    When fine-tuning, the weights that it starts from may turn out the best.
     """
     model.to(cluster.device)
     optimisers = _optimisers(model, settings)
     standing = load_checkpoint(checkpoint, model, optimisers) if checkpoint.exists() else Standing()
+    if is_fine_tuning and not standing.step:
+        _validate(model, validation, standing, settings.validation_batches, seed)
     objective = cluster.wrap(_Objective(model, training))
     name, began = checkpoint.stem.partition("-")[0], time.monotonic() - standing.elapsed_s
     if 0 < standing.step < settings.steps and standing.done_share < 1:

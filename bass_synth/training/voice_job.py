@@ -171,6 +171,7 @@ class _Job:
             cluster=self.cluster,
             budget_s=self.cluster.largest(max(_TIME_SHARES[file] * (self.deadline - time.monotonic()), 1.0)),
             watcher=Board(self.work / "tensorboard" / run, sounds).watch,
+            is_fine_tuning=self.start is not None,
         )
         learner.export(parts[0], self.voice / file)
         self.results[name] = {

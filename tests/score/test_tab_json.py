@@ -64,6 +64,8 @@ def test_however_it_is_saved_or_typed(read, tmp_path, encoding):
         ({"bar": 1, "attack": "thmup"}, 'did you mean "thump"'),
         ({"bar": 1, "sustain": "harmonix"}, 'did you mean "harmonic'),
         ({"bar": 1, "attack": "dead"}, 'write "sustain": "dead"'),
+        ({"bar": 1, "technique": "pick"}, 'an "attack" and a "sustain"'),
+        ({"bar": 1, "attack": "ghost"}, 'lower its "velocity"'),
         ({"bar": 1, "atack": "pick"}, 'did you mean "attack"'),
         ({"bar": 0}, "bar: expected a whole number >= 1"),
         ({"bar": True}, "bar: expected a whole number"),
@@ -89,6 +91,16 @@ def test_bad_json_names_its_file(read, tmp_path, text):
     (tmp_path / "tab.json").write_text(text)
     with pytest.raises(BassSynthError, match=r"^\S*tab\.json: "):
         read(EIGHTHS, techniques=tmp_path / "tab.json")
+
+
+@pytest.mark.parametrize(
+    ("typed", "proper"),
+    [({"bars": "2 - 3"}, {"bars": [2, 3]}), ({"bars": "2-"}, {"bars": [2, 3]}), ({"pitch": "E1"}, {"pitch": 28})],
+)
+def test_bars_and_pitches_may_be_typed_as_musicians_write_them(read, typed, proper):
+    ours, expected = (read(EIGHTHS, techniques={"notes": [entry | {"attack": "pick"}]}) for entry in (typed, proper))
+    assert Attack.PICK in [note.attack for note in ours.notes]
+    assert ours.notes == expected.notes
 
 
 def test_the_published_schema_is_the_model():

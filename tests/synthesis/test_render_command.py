@@ -152,3 +152,15 @@ def test_no_note_of_a_real_song_is_missing_or_clipped(real_data, song):
     audio = voice.render(performance, sample_rate_hz=RATE_HZ)
     assert abs(audio).max() < 1
     assert min(rms_db(cut(audio, note.start_s, 0.03)) for note in performance.notes) > -60
+
+
+def test_one_score_goes_into_a_new_folder(cli, tmp_path):
+    assert cli("render", write_song(tmp_path / "a.mid"), "-o", "new/", cwd=tmp_path).returncode == 0
+    assert soundfile.info(tmp_path / "new" / "a.wav").duration > 1
+
+
+def test_techniques_given_as_a_score_are_refused_before_any_sound_is_made(cli, tmp_path):
+    done = cli("render", write_song(tmp_path / "a.mid"), SONGS / "groove.json", cwd=tmp_path)
+    assert done.returncode == 1
+    assert "put --techniques before it" in done.stderr
+    assert not list(tmp_path.glob("*.wav"))

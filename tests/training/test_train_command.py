@@ -119,6 +119,11 @@ def test_the_best_weights_are_kept_not_the_last(tmp_path):
     assert model.bias.item() == pytest.approx(1, abs=0.1)
 
 
+def test_fine_tuning_that_only_does_harm_keeps_its_start(tmp_path):
+    model, standing = fit_to(lambda: 9.0, tmp_path / "a", validation_target=lambda: 0.0, is_fine_tuning=True)
+    assert (standing.step, standing.best_step, model.bias.item()) == (30, 0, 0)
+
+
 def test_a_spent_time_budget_ends_training_with_a_checkpoint(tmp_path):
     assert fit_to(lambda: 9.0, tmp_path / "a", budget_s=1e-9)[1].step == 1
     assert fit_to(lambda: 9.0, tmp_path / "a")[1].step == 1

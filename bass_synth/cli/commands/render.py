@@ -25,7 +25,7 @@ class Vocoder(StrEnum):
 
 
 def command(
-    scores: Annotated[list[Path], typer.Argument(metavar="SCORE...", help="MIDI, Guitar Pro or MusicXML files.")],
+    scores: Annotated[list[Path], typer.Argument(metavar="SCORE", help="MIDI, Guitar Pro or MusicXML files.")],
     output: Annotated[
         Path | None,
         typer.Option(
@@ -84,7 +84,10 @@ def command(
     from bass_synth.synthesis.outputs import write_outputs
     from bass_synth.synthesis.voice import Voice
 
-    into_folder = output is not None and (output.is_dir() or (len(scores) > 1 and not output.suffix))
+    for path in scores:
+        if path.suffix.lower() == ".json":
+            raise BassSynthError(f"{path}: is not a score; if it holds techniques, put --techniques before it")
+    into_folder = output is not None and (output.is_dir() or not output.suffix)
     if len(scores) > 1 and (labels or plot or (output and not into_folder)):
         raise BassSynthError(
             "several scores cannot share one file; give -o a folder, and leave out --labels and --plot"
