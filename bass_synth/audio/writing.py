@@ -21,6 +21,7 @@ _FORMATS = {
 }
 _MP3_RATES_HZ = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000)
 _LARGEST_RIFF_BYTES = 2**32 - 2**20
+_FULL_SCALE = 2.0**23
 _SAMPLES_PER_WRITE = 1 << 16  # the Vorbis encoder overflows its stack on much longer writes
 
 
@@ -61,5 +62,7 @@ def write_blocks(path: Path, blocks: Iterable[np.ndarray], rate_hz: int, *, samp
 
 
 def _write_block(file: soundfile.SoundFile, block: np.ndarray) -> None:
+    if file.subtype == "PCM_24":  # NumPy rounds twice as fast as the library does
+        block = np.rint(np.clip(block * _FULL_SCALE, -_FULL_SCALE, _FULL_SCALE - 1)).astype(np.int32) << 8
     for first in range(0, len(block), _SAMPLES_PER_WRITE):
         file.write(block[first : first + _SAMPLES_PER_WRITE])
