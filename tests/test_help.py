@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections import defaultdict
+from importlib.metadata import version
 
 import pytest
 import typer.main
@@ -30,6 +31,16 @@ def test_help_ends_with_examples_that_parse(words, command):
     for example in map(str.strip, examples.splitlines()):
         assert f"{example} ".startswith(f"{words} ")
         command.make_context(words, shlex.split(example.removeprefix(words)))
+
+
+@pytest.mark.parametrize("words", [[], ["eval"]])
+def test_no_summary_is_cut_short(cli, words):
+    _, summaries = cli(*words, "--help").stdout.split("Commands:")
+    assert "..." not in summaries
+
+
+def test_the_version_is_the_packages(cli):
+    assert cli("--version").stdout == f"bass-synth {version('bass-synth')}\n"
 
 
 def test_a_flag_takes_one_kind_of_value_in_every_command():

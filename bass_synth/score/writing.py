@@ -5,11 +5,17 @@ from pathlib import Path
 
 import pretty_midi
 
+from bass_synth.errors import BassSynthError
 from bass_synth.files import replacing
 from bass_synth.score.played import PlayedNote
 
 _FINGERED_BASS_PROGRAM = 33
 _TICKS_PER_QUARTER = 960
+
+
+def check_midi_path(path: Path) -> None:
+    if path.suffix.lower() not in (".mid", ".midi"):
+        raise BassSynthError(f"{path}: the notes are written as MIDI; use a name that ends in .mid")
 
 
 def write_midi(path: Path, notes: Sequence[PlayedNote]) -> None:

@@ -25,7 +25,7 @@ def command(
         float, typer.Option(min=0, max=1, metavar="SHARE", help="How much of each error to correct.")
     ] = 1.0,
 ) -> None:
-    """Correct the intonation of a recorded take, and list each note's shift.
+    """Correct a recorded take's intonation, note by note.
 
     Each note moves as a whole, so slides and vibrato survive. With a backing, a note may be up to a semitone out.
     Without one, it goes to the nearest semitone.

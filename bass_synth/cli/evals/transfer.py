@@ -9,7 +9,7 @@ from bass_synth.errors import needs_extra
 def command(
     data: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that holds singing/ and lines/.")],
 ) -> None:
-    """Measure how closely `transfer` follows a singer, and how well it hears a bassist's notes.
+    """Measure how well `transfer` hears pitch and notes.
 
     \b
     Example:

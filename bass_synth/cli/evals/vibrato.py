@@ -14,7 +14,7 @@ def command(
         typer.Option(metavar="DIR", help="The voice that renders the notes.", show_default="the shipped one"),
     ] = None,
 ) -> None:
-    """Measure the depth and the mean pitch of notes after `vibrato` has changed them.
+    """Measure notes' depth and pitch after `vibrato`.
 
     \b
     Example:
