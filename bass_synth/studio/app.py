@@ -1,4 +1,4 @@
-"""The page's routes. They are its own, and change with it."""
+"""The page's routes."""
 
 import logging
 import mimetypes

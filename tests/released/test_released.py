@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 import torch
 from measuring import RATE_HZ, cut, rms_db
+from released.interface import interface
 
 from bass_synth import Voice, read_score
 from bass_synth.recordings.loading import load_take
@@ -30,6 +31,10 @@ def test_its_voice_plays_its_tab_as_it_did(release):
         expected(release, "levels_db"),
     )
     assert [rms_db(cut(audio, second, 1)) for second in range(len(levels_db))] == pytest.approx(levels_db, abs=1)
+
+
+def test_its_flags_names_and_routes_are_still_there(release):
+    assert set(json.loads((release / "interface.json").read_text())) - set(interface()) == set()
 
 
 def test_its_labels_load(release):
