@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,9 @@ from bass_synth.score.played import PlayedNote, pitch_hz
 from bass_synth.score.techniques import LEGATO_ATTACKS, Attack, Sustain
 
 _TONE_SHARE, _LARGEST_TONE_CHANGE_DB = 0.5, 5.0
+_LARGEST_DECAY_CHANGE_DB_PER_S, _BITE_S = 80.0, 0.04
 _TREBLE_DB_PER_SEMITONE = -0.4
-_PALM_DECAY_DB_PER_S = ((100, 300, 700, 1500), (14, 40, 72, 80))
+_PALM_DECAY_DB_PER_S = ((100, 300, 700, 1500), (18, 40, 72, 80))
 _PALM_TONE_DB = ((120, 300, 700, 2000), (0, -6, -11, -12))
 """Near what the palm does to the only recorded mutes, the picked ones of `six`."""
 _DEAD_DECAY_DB_PER_S = ((100, 2000), (450, 350))
@@ -43,6 +45,7 @@ class Deriver:
             raise BassSynthError(f"{library.folder}: has no bass {bass!r}; choose from {', '.join(library.basses)}")
         self.library, self.bass = library, bass
         self._tone_changes_db: dict[str, np.ndarray] = {bass: np.zeros(len(shaping.OCTAVES_HZ))}
+        self._fingered_decay_db_per_s = cache(self._measure_fingered_decay_db_per_s)
 
     def is_recorded(self, attack: Attack, sustain: Sustain) -> bool:
         return bool(self.library.takes(self.bass, "dead" if sustain == Sustain.NONE else "note", attack, sustain))
@@ -97,7 +100,24 @@ class Deriver:
         ratio = pitch_hz(note.pitch) / tuning.f0_hz
         audio = shaping.speed_up(shaping.ring_on(audio, tuning, round(samples * ratio) + 4 * LEAD), ratio, samples)
         audio = shaping.equalise(audio, self._tone_db(take, note, note.pitch - take.pitch))
+        if take.bass != self.bass:
+            audio = self._on_these_strings(audio, take.bass)
         return Sound(audio, tuning._replace(f0_hz=pitch_hz(note.pitch)), take.number)
+
+    def _on_these_strings(self, audio: np.ndarray, donor: str) -> np.ndarray:
+        """Another bass's note, losing its treble as fast as this one's do. The attack keeps its bite."""
+        faster = self._fingered_decay_db_per_s(self.bass) - self._fingered_decay_db_per_s(donor)
+        # The top octaves soon sink into the recordings' hiss, and then seem to stop decaying.
+        decay_db_per_s = np.maximum.accumulate(np.clip(faster, 0, _LARGEST_DECAY_CHANGE_DB_PER_S))
+        damped = shaping.damp(audio, (shaping.OCTAVES_HZ, decay_db_per_s))
+        return shaping.equalise(damped, (shaping.OCTAVES_HZ, _BITE_S * decay_db_per_s))
+
+    def _measure_fingered_decay_db_per_s(self, bass: str) -> np.ndarray:
+        """In each octave, beyond that of the lowest three. Only hard notes have the treble to show it."""
+        takes = self.library.takes(bass, "note", "finger", "sustain")
+        hard = sorted(takes, key=lambda take: abs(take.pitch - 37) - take.velocity)[:9]
+        decay_db_per_s = np.median([shaping.octave_decays_db_per_s(self.library.sound(take)) for take in hard], axis=0)
+        return np.concatenate([np.zeros(3), decay_db_per_s[3:] - decay_db_per_s[:3].mean()])
 
     def _tone_db(self, take: Take, note: PlayedNote, semitones: int) -> shaping.Response:
         """Moves a take to this bass, to the note's velocity, and back to its own brightness after transposing."""
@@ -156,9 +176,9 @@ class Deriver:
 
 
 def _nearest(takes: Sequence[Take], note: PlayedNote, random: np.random.Generator) -> Take:
-    """Any take of the nearest pitch and then the nearest layer. Layers overlap a little, so that they blend."""
+    """Any take of the nearest pitch, or the higher of two, and then of the nearest layer. Layers overlap a little."""
     velocity = note.velocity + random.uniform(-7, 7)
-    costs = [1000 * abs(take.pitch - note.pitch) + abs(take.velocity - velocity) for take in takes]
+    costs = [1000 * abs(take.pitch - note.pitch - 0.1) + abs(take.velocity - velocity) for take in takes]
     return takes[random.choice(np.flatnonzero(np.equal(costs, min(costs))))]
 
 

@@ -97,7 +97,17 @@ def keep_every(sound: np.ndarray, tuning: Tuning, number: int) -> np.ndarray:
 
 def octave_levels_db(sound: np.ndarray) -> np.ndarray:
     """The first 200 ms in overlapping octave bands, relative to their sum."""
-    power = abs(fft.rfft(excerpt(sound, LEAD, LEVEL_SAMPLES) * hann(2 * LEVEL_SAMPLES)[LEVEL_SAMPLES:])) ** 2
-    hertz = fft.rfftfreq(LEVEL_SAMPLES, 1 / RATE_HZ)
-    bands = np.array([power @ response_at((OCTAVES_HZ, weights), hertz) for weights in np.eye(len(OCTAVES_HZ))])
+    bands = _octave_powers(excerpt(sound, LEAD, LEVEL_SAMPLES) * hann(2 * LEVEL_SAMPLES)[LEVEL_SAMPLES:])
     return 10 * np.log10(bands / bands.sum() + 1e-12)
+
+
+def octave_decays_db_per_s(sound: np.ndarray) -> np.ndarray:
+    """From the first 100 ms to the third."""
+    window = RATE_HZ // 10
+    early, late = (_octave_powers(excerpt(sound, first, window) * hann(window)) + 1e-20 for first in (0, 2 * window))
+    return 10 * np.log10(early / late) * RATE_HZ / (2 * window)
+
+
+def _octave_powers(windowed: np.ndarray) -> np.ndarray:
+    power, hertz = abs(fft.rfft(windowed)) ** 2, fft.rfftfreq(len(windowed), 1 / RATE_HZ)
+    return np.array([power @ response_at((OCTAVES_HZ, weights), hertz) for weights in np.eye(len(OCTAVES_HZ))])

@@ -17,13 +17,17 @@ from bass_synth.score.techniques import LEGATO_ATTACKS, Attack, Sustain
 
 @dataclass(frozen=True)
 class RecordedSource:
-    """All the takes of one pitch, technique and dynamic layer on one bass."""
+    """All the takes of one pitch, technique and dynamic layer, as one `bass` plays them: its own, or borrowed."""
 
     bass: int
     takes: Sequence[Take]
     neighbours: Sequence[Take]
     """The takes of the layers just softer and harder."""
     deriver: Deriver
+
+    @property
+    def is_borrowed(self) -> bool:
+        return self.takes[0].bass != self.deriver.bass
 
     def note(self, start_s: float = 0.0, seconds: float = 1.0, semitones: int = 0) -> PlayedNote:
         take = self.takes[0]
@@ -42,23 +46,29 @@ def keeps_its_partials(note: PlayedNote) -> bool:
     return note.sustain in (Sustain.SUSTAIN, Sustain.MUTE) and note.attack not in LEGATO_ATTACKS
 
 
-def recorded_sources(library: NoteLibrary, basses: Sequence[str], phrases: Iterable[Phrase]) -> list[RecordedSource]:
-    """Those of these basses on which the phrases draw."""
+def recorded_sources(
+    library: NoteLibrary, basses: Sequence[str], phrases: Iterable[tuple[int, Phrase]]
+) -> list[RecordedSource]:
+    """Those on which the phrases, each beside the number of its bass, draw. Borrowed ones come last."""
+    takes = {take.number: take for take in read_index(library.folder, "train")}
+    alike = defaultdict(list)
+    for take in takes.values():
+        alike[_layer(take)].append(take)
     used = {
-        take
-        for phrase in phrases
-        for note, take in zip(phrase.notes, phrase.takes, strict=True)
+        (takes[number].bass != basses[bass], bass, _layer(takes[number]))
+        for bass, phrase in phrases
+        for note, number in zip(phrase.notes, phrase.takes, strict=True)
         if keeps_its_partials(note)
     }
-    alike = defaultdict(list)
-    for take in read_index(library.folder, "train"):
-        if take.kind == "note" and take.bass in basses:
-            alike[basses.index(take.bass), take.attack, take.sustain, take.pitch, take.velocity].append(take)
     derivers, sources = [Deriver(library, bass) for bass in basses], []
-    keys = sorted(alike)
-    for index, key in enumerate(keys):
-        if any(take.number in used for take in alike[key]):
-            beside = [other for other in keys[max(index - 1, 0) : index + 2] if other[:4] == key[:4] and other != key]
-            neighbours = [take for other in beside for take in alike[other]]
-            sources.append(RecordedSource(key[0], alike[key], neighbours, derivers[key[0]]))
+    for _, bass, layer in sorted(used):
+        layers = sorted(other for other in alike if other[:-1] == layer[:-1])
+        place = layers.index(layer)
+        beside = [*layers[:place][-1:], *layers[place + 1 :][:1]]
+        neighbours = [take for other in beside for take in alike[other]]
+        sources.append(RecordedSource(bass, alike[layer], neighbours, derivers[bass]))
     return sources
+
+
+def _layer(take: Take) -> tuple[str, str, str, str, int, int]:
+    return take.bass, take.kind, take.attack, take.sustain, take.pitch, take.velocity

@@ -6,9 +6,10 @@ from torch import Tensor, nn
 
 from bass_synth.audio.mel import interpolation_matrix
 from bass_synth.synthesis.knots import OPENING_BANDS_HZ, OPENING_CURVES, OPENING_KNOTS
+from bass_synth.synthesis.noise import NOISE_BANDS_HZ
 from bass_synth.synthesis.partials import PARTIALS, TRIMMED_PARTIALS
 
-_TIMES_S = (-0.004, 0.017, 0.039, 0.06, 0.081, 0.113, 0.156, 0.23, 0.327, 0.476, 0.72, 1.15, 1.75, 2.5)
+_TIMES_S = (-0.004, 0.017, 0.039, 0.06, 0.081, 0.113, 0.156, 0.23, 0.327, 0.476, 0.72, 1.15, 1.75, 2.5, 5.3)
 """The curves are straight between these times, and hold after the last."""
 _LEVELLED_PARTIALS = np.r_[0:40, 43:PARTIALS:4]
 _TUNING_PARTIALS = 2
@@ -21,6 +22,7 @@ class SourceFits(nn.Module):
         super().__init__()
         self.levels = nn.Parameter(torch.zeros(sources, len(_TIMES_S), len(_LEVELLED_PARTIALS)))
         self.shifts = nn.Parameter(torch.zeros(sources, len(_TIMES_S), TRIMMED_PARTIALS))
+        self.noise = nn.Parameter(torch.zeros(sources, len(_TIMES_S), len(NOISE_BANDS_HZ)))
         self.openings = nn.Parameter(torch.zeros(sources, OPENING_KNOTS, OPENING_CURVES, len(OPENING_BANDS_HZ)))
         to_partials = interpolation_matrix(np.arange(PARTIALS), _LEVELLED_PARTIALS)
         self.to_partials = nn.Buffer(torch.from_numpy(to_partials))
@@ -30,18 +32,22 @@ class SourceFits(nn.Module):
             setattr(self, name, nn.Parameter(torch.cat([self.get_parameter(name), values]), requires_grad=False))
 
     def forward(self, sources: Tensor, shares: Tensor, seconds: Tensor, owner: Tensor) -> tuple[Tensor, ...]:
-        """(notes, 2) sources and their shares, to (knots, 128) log gains, (knots, 48) radians and the openings.
+        """(notes, 2) sources and shares to the knots' 128 trims, 48 shifts and 20 noise gains, and the openings.
 
-        Levels blend. Phases and openings cannot, so they are the first source's.
+        Gains blend. Phases cannot, so they are the first source's.
         """
-        levels = (self.levels[sources] * shares[..., None, None]).sum(dim=1) @ self.to_partials
+        levels, noise = ((table[sources] * shares[..., None, None]).sum(dim=1) for table in (self.levels, self.noise))
         shifts = self.shifts[sources[:, 0]]
         settled = shifts[:, torch.arange(len(_TIMES_S), device=owner.device).clamp(max=_SETTLED), :_TUNING_PARTIALS]
-        curves = torch.cat([levels, settled, shifts[..., _TUNING_PARTIALS:]], dim=-1).flatten(0, 1)
+        curves = torch.cat([levels @ self.to_partials, settled, shifts[..., _TUNING_PARTIALS:], noise], dim=-1)
+        curves = curves.flatten(0, 1)
         times = seconds.new_tensor(_TIMES_S)
         place = ((seconds[:, None] - times[:-1]) / (times[1:] - times[:-1])).clamp(0, 1).sum(dim=1)
         passed = place.floor().clamp(max=len(_TIMES_S) - 2)
         rows = owner * len(_TIMES_S) + passed.long()
         before, after = nn.functional.embedding(rows, curves), nn.functional.embedding(rows + 1, curves)
         now = before + (after - before) * (place - passed)[:, None]
-        return now[:, :PARTIALS], now[:, PARTIALS:], self.openings[sources[:, 0]]
+        openings = self.openings[sources]
+        gains = (openings[..., :-1, :] * shares[..., None, None, None]).sum(dim=1)
+        opening = torch.cat([gains, openings[:, 0, :, -1:]], dim=2)
+        return *now.split([PARTIALS, TRIMMED_PARTIALS, len(NOISE_BANDS_HZ)], dim=1), opening

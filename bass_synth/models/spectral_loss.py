@@ -9,7 +9,7 @@ from bass_synth.audio.mel import triangles
 
 _SCALES = ((256, 96, 32), (1024, 384, 100), (4096, 1536, 256))
 """Window, hop and bands."""
-_FLOOR_DB = -60.0
+FLOOR_DB = -60.0
 
 
 class SpectralLoss(nn.Module):
@@ -37,7 +37,7 @@ class SpectralLoss(nn.Module):
         spectrum = torch.view_as_real(torch.fft.rfft(frames * torch.hann_window(window, device=audio.device)))
         # One product adds the real and imaginary parts and gathers them into bands.
         power = (spectrum.flatten(-2).square() @ self.get_buffer(f"bank_{window}")).float()
-        return 10 * torch.log10(power + 10 ** (_FLOOR_DB / 10))
+        return 10 * torch.log10(power + 10 ** (FLOOR_DB / 10))
 
 
 def distances_db(ours: Sequence[Tensor], theirs: Sequence[Tensor], rounded_db: float = 0.0) -> Tensor:
@@ -47,7 +47,7 @@ def distances_db(ours: Sequence[Tensor], theirs: Sequence[Tensor], rounded_db: f
     """
     distances = []
     for first, second in zip(ours, theirs, strict=True):
-        audible = (torch.maximum(first, second).detach() > _FLOOR_DB + 2).float()
+        audible = (torch.maximum(first, second).detach() > FLOOR_DB + 2).float()
         errors_db = nn.functional.smooth_l1_loss(first, second, reduction="none", beta=rounded_db)
         distances.append((errors_db * audible).sum((-2, -1)) / (audible.sum((-2, -1)) + 1))
     return torch.stack(distances).mean(dim=0)

@@ -82,12 +82,12 @@ class StringVocoderModel(nn.Module):
             hidden = hidden + layer(nn.functional.silu(hidden))
         corrections = self.corrections(nn.functional.silu(hidden)).float()
         envelope, trims, noise = corrections.split([BANDS, TRIMMED_PARTIALS, len(NOISE_BANDS_HZ)], dim=-1)
-        fitted_trims, shifts, fitted_opening = self.fits(sources, source_shares, clock[:, 0], owner)
+        fitted_trims, shifts, fitted_noise, fitted_opening = self.fits(sources, source_shares, clock[:, 0], owner)
         return (
             mel + envelope,
             fitted_trims + nn.functional.pad(trims, (0, PARTIALS - TRIMMED_PARTIALS)),
             shifts,
-            mel @ self.mel_to_noise + noise + _STARTING_NOISE,
+            mel @ self.mel_to_noise + noise + fitted_noise + _STARTING_NOISE,
             fitted_opening + _OPENING_RANGE * torch.tanh(opening / _OPENING_RANGE),
             self.buzz(note).float().sigmoid()[:, 0],
         )

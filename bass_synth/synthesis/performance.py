@@ -14,11 +14,11 @@ from bass_synth.score.played import HIGHEST_HARMONIC_PITCH, LOWEST_PITCH, Played
 from bass_synth.synthesis.tokens import VARIETY_SIZE
 
 A4_RANGE_HZ = (220.0, 880.0)
+VOCODER_CHANCES = 5
 
 _TAIL_S = RELEASE_S + 0.09
-_VOCODER_CHANCES = 4
-_VARIETY_SPREAD = 0.55
-"""The deviation of the vectors that training gives the takes."""
+_VARIETY_SPREAD = 0.35
+"""About two thirds of the deviation of the vectors that training gives the takes. More strays from the real notes."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Performance:
         """
         keys = np.array([64 * round(span.note.start_s * 1000) + span.note.strand for span in self.spans], np.uint64)
         state = keys[:, None] + np.random.SeedSequence(self.seed % 2**64).generate_state(
-            _VOCODER_CHANCES + VARIETY_SIZE, np.uint64
+            VOCODER_CHANCES + VARIETY_SIZE, np.uint64
         )
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
             state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)
@@ -79,4 +79,4 @@ class Performance:
     @cached_property
     def variety(self) -> np.ndarray:
         """(spans, VARIETY_SIZE): which take of its note each span is."""
-        return (_VARIETY_SPREAD * np.sqrt(12) * (self.chances[:, _VOCODER_CHANCES:] - 0.5)).astype(np.float32)
+        return (_VARIETY_SPREAD * np.sqrt(12) * (self.chances[:, VOCODER_CHANCES:] - 0.5)).astype(np.float32)

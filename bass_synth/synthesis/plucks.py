@@ -99,9 +99,9 @@ class PluckTable:
         return near.pluck._replace(tuning=tuning), Source(near.source, far.source, share)
 
     def _find_layers(self, kind: _Kind, pitch: int) -> list[_Layer]:
-        """Those of the nearest recorded pitch, if the technique has sources."""
+        """Those of the nearest recorded pitch, or the higher of two, if the technique has sources."""
         rows, (pitches, velocities, sources) = self._most_alike(kind)
-        chosen = np.flatnonzero((pitches == pitches[abs(pitches - pitch).argmin()]) & (sources > 0))
+        chosen = np.flatnonzero((pitches == pitches[abs(pitches - pitch - 0.1).argmin()]) & (sources > 0))
         return [_Layer(int(velocities[i]), int(sources[i]), self._pluck(rows[i], kind, pitch)) for i in chosen]
 
     def _find_takes(self, kind: _Kind, pitch: int, velocity: int) -> list[Pluck]:

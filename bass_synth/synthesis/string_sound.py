@@ -17,7 +17,7 @@ OPENING_SAMPLES = np.arange(OPENING_KNOTS) * OPENING_HOP - LEAD
 
 _AUDIBLE_RANGE = 10.0
 """Top partials that stay this far under the strongest (87 dB, in natural-log units) are not computed."""
-_UNSHAPED_PHASES = np.random.default_rng(0).uniform(-np.pi, np.pi, partials.PARTIALS)
+_UNSHAPED_PHASES = np.random.default_rng(0).uniform(-np.pi, np.pi, partials.PARTIALS + noise.NOISE_BLOCKS)
 
 
 class Controls(NamedTuple):
@@ -31,9 +31,9 @@ class Controls(NamedTuple):
     buzz_depth: float
 
 
-def all_phases(pluck: Pluck, count: int) -> np.ndarray:
-    """The highest partials have lost step with the pulse by the end of the first period, so any phases will do."""
-    return np.concatenate([pluck.phases, _UNSHAPED_PHASES[len(pluck.phases) :]])[:count]
+def all_phases(pluck: Pluck, count: int, draw: int = 0) -> np.ndarray:
+    """The highest partials have lost step with the pulse by the end of the first period, so any `draw` will do."""
+    return np.concatenate([pluck.phases, _UNSHAPED_PHASES[len(pluck.phases) + draw :]])[:count]
 
 
 def steady_sound(

@@ -10,28 +10,35 @@ import numpy as np
 
 from bass_synth.audio.levels import fade_ends
 from bass_synth.audio.mel import RATE_HZ
-from bass_synth.audio.strings import LEAD, SHAPED_PARTIALS, Pluck, Tuning
+from bass_synth.audio.strings import LEAD, Pluck, Tuning
 from bass_synth.audio.warping import read_at
 from bass_synth.labels.curves import curve_at
 from bass_synth.labels.spans import Span
 from bass_synth.synthesis.knots import MelReader, join_inputs, note_inputs
 from bass_synth.synthesis.network import Network
 from bass_synth.synthesis.noise import NOISE_BLOCKS
-from bass_synth.synthesis.partials import HIGHEST_PARTIAL_HZ, TRIMMED_PARTIALS, PartialLayout, lay_out_partials
-from bass_synth.synthesis.performance import Performance
+from bass_synth.synthesis.partials import (
+    HIGHEST_PARTIAL_HZ,
+    PARTIALS,
+    TRIMMED_PARTIALS,
+    PartialLayout,
+    lay_out_partials,
+)
+from bass_synth.synthesis.performance import VOCODER_CHANCES, Performance
 from bass_synth.synthesis.pitch_path import PitchPath
 from bass_synth.synthesis.plucks import PluckTable
-from bass_synth.synthesis.string_sound import Controls, steady_sound
+from bass_synth.synthesis.string_sound import Controls, all_phases, steady_sound
 
 _FIRST_BATCH_KNOTS = 32
 _BATCH_KNOTS = 512
-_STRAY_CENTS, _STRAY_GLIDE_SHARE = 1.6, 0.26
-"""The most that a note strays. Real takes of one note deviate by 0.9 cents in pitch, and by 15% in glide."""
+_STRAY_CENTS, _STRAY_GLIDE_SHARE, _STRAY_STIFFNESS_SHARE = 1.6, 0.26, 0.09
+"""The most that a note strays. Takes of one note deviate by 0.9 cents, by 15% in glide and by 4% in stiffness."""
 
 
 class NotePlan(NamedTuple):
     span: Span
     pluck: Pluck
+    layout: PartialLayout
     path: PitchPath
     first_noise_block: int
 
@@ -60,23 +67,33 @@ class StringVocoder:
     ) -> Iterator[tuple[list[NotePlan], list[dict[str, np.ndarray]]]]:
         tuning_cents = 1200 * math.log2(performance.a4_hz / 440)
         plans, inputs, knots, goal = [], [], 0, _FIRST_BATCH_KNOTS
-        for span, chances in zip(performance.spans, performance.chances[:, :4].tolist(), strict=True):
-            pluck_chance, noise_chance, pitch_chance, glide_chance = chances
-            pluck, source = self._plucks.draw(bass, span.note, pluck_chance)
-            path = PitchPath(
-                span,
-                tuning_cents + _STRAY_CENTS * (2 * pitch_chance - 1),
-                pluck.tuning.glide_cents * (1 + _STRAY_GLIDE_SHARE * (2 * glide_chance - 1)),
-                0.0 if span.carries_on else pluck.late_periods / pluck.tuning.f0_hz,
-            )
-            plans.append(NotePlan(span, pluck, path, int(noise_chance * NOISE_BLOCKS)))
-            inputs.append(note_inputs(span, bass, source, path.knots_s(), mels[span.note.strand]))
+        for span, chances in zip(performance.spans, performance.chances[:, :VOCODER_CHANCES].tolist(), strict=True):
+            pluck, source = self._plucks.draw(bass, span.note, chances[0])
+            plans.append(_strayed(span, pluck, tuning_cents, chances[1:]))
+            inputs.append(note_inputs(span, bass, source, plans[-1].path.knots_s(), mels[span.note.strand]))
             knots += len(inputs[-1]["mel"])
             if knots >= goal:
                 yield plans, inputs
                 plans, inputs, knots, goal = [], [], 0, min(2 * goal, _BATCH_KNOTS)
         if plans:
             yield plans, inputs
+
+
+def _strayed(span: Span, pluck: Pluck, tuning_cents: float, chances: Sequence[float]) -> NotePlan:
+    """One of the takes that this pluck could have been."""
+    noise_chance, pitch_swing, glide_swing, stiffness_swing = chances[0], *(2 * chance - 1 for chance in chances[1:])
+    f0_hz, stiffness, glide_cents = pluck.tuning
+    tuning = Tuning(f0_hz, stiffness * (1 + _STRAY_STIFFNESS_SHARE * stiffness_swing))
+    layout = _layout(Tuning(f0_hz, stiffness))
+    path = PitchPath(
+        span,
+        tuning_cents + _STRAY_CENTS * pitch_swing,
+        glide_cents * (1 + _STRAY_GLIDE_SHARE * glide_swing),
+        0.0 if span.carries_on else pluck.late_periods / f0_hz,
+    )
+    layout = layout._replace(frequencies_hz=tuning.partials_hz(len(layout.frequencies_hz)))
+    draw = int(noise_chance * NOISE_BLOCKS)
+    return NotePlan(span, pluck._replace(tuning=tuning, phases=all_phases(pluck, PARTIALS, draw)), layout, path, draw)
 
 
 def _controlled(
@@ -96,7 +113,7 @@ def sound_note(plan: NotePlan, controls: Controls) -> np.ndarray:
     path, note = plan.path, plan.span.note
     steady = steady_sound(
         controls,
-        _layout(plan.pluck.tuning._replace(glide_cents=0.0)),
+        plan.layout,
         plan.pluck,
         first_noise_block=plan.first_noise_block,
         highest_hz=HIGHEST_PARTIAL_HZ / path.top_speed,
@@ -117,9 +134,9 @@ def _joined_on(note: PlannedNote, latest: dict[int, PlannedNote]) -> PlannedNote
     plan, controls = note
     strand = plan.span.note.strand
     if plan.span.carries_on:
-        (span, pluck, path, _), before = latest[strand]
+        (span, pluck, _, path, _), before = latest[strand]
         samples = path.place_of(span.next_pluck_s - span.note.start_s)
-        phases = pluck.phases + 2 * np.pi * pluck.tuning.partials_hz(SHAPED_PARTIALS) * samples / RATE_HZ
+        phases = pluck.phases + 2 * np.pi * pluck.tuning.partials_hz(PARTIALS) * samples / RATE_HZ
         phases[:TRIMMED_PARTIALS] += before.shifts[-1]
         plan = plan._replace(pluck=plan.pluck._replace(phases=phases % (2 * np.pi)))
     latest[strand] = plan, controls

@@ -59,7 +59,7 @@ def library_material(folder: Path, recipe: Recipe, work: Path) -> Material:
         validation=parts[1],
         timed_training=timed[0],
         timed_validation=timed[1],
-        sources=recorded_sources(library, basses, (example.phrase for example in examples)),
+        sources=recorded_sources(library, basses, ((example.bass, example.phrase) for example in examples)),
         facts=facts,
         digest=name,
     )

@@ -23,12 +23,12 @@ FittedSource = tuple[RecordedSource, Pluck]
 
 def pluck_table(examples: Sequence[Example], fitted: Sequence[FittedSource]) -> PluckTable:
     """`fitted` holds the vocoder's sources from number 1 on. Techniques that draw on none use their own takes."""
-    by_take = {take.number: source for source, _ in fitted for take in source.takes}
+    by_take = {(source.bass, take.number): source for source, _ in fitted for take in source.takes}
     drawn_on = {
-        (example.bass, note.attack, note.sustain): _technique(by_take[take])
+        (example.bass, note.attack, note.sustain): _technique(by_take[example.bass, take])
         for example in examples
         for note, take in zip(example.phrase.notes, example.phrase.takes, strict=True)
-        if keeps_its_partials(note) and take in by_take
+        if keeps_its_partials(note) and (example.bass, take) in by_take
     }
     rows = [
         (bass, replace(source.note(), attack=attack, sustain=sustain), pluck, number)

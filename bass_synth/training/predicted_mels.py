@@ -1,6 +1,7 @@
 """The mels that a voice's exported models predict, which are what its vocoder will be given."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +25,14 @@ class PredictedMels:
         self._recipe = recipe
 
     def of_note(self, note: PlayedNote, bass: int) -> np.ndarray:
-        """Its typical take, with the attack length that the voice would give it."""
-        timing = predict_timing(self._timing, [note], bass, self._recipe.timing.model.max_sequence)
-        spans = spans_of(with_attack_lengths([note], timing))
-        return self._track(spans, np.zeros((1, VARIETY_SIZE), np.float32), bass).frames(0, round(note.end_s / HOP_S))
+        """Its typical take, between two short notes as in a line. It must start after 0.7 s."""
+        before, after = (
+            replace(note, start_s=at_s, end_s=at_s + 0.3) for at_s in (note.start_s - 0.7, note.end_s + 0.3)
+        )
+        notes = [before, note, after]
+        timing = predict_timing(self._timing, notes, bass, self._recipe.timing.model.max_sequence)
+        track = self._track(spans_of(with_attack_lengths(notes, timing)), np.zeros((3, VARIETY_SIZE), np.float32), bass)
+        return track.frames(0, round(note.end_s / HOP_S))
 
     def of_examples(self, examples: Sequence[Example], take_vectors: np.ndarray) -> list[tuple[Example, np.ndarray]]:
         """Some notes as their own take, and the rest as the typical one."""

@@ -56,6 +56,14 @@ def test_a_hammer_on_keeps_the_tone_of_the_pluck_before(library):
     assert treble(Attack.PLUCK) > treble(Attack.FINGER) + 10
 
 
+def test_a_slap_lent_to_flatwounds_keeps_its_bite_but_not_its_ring(library):
+    line = [PlayedNote(0.1, 1, 36, 100, Attack.PLUCK)]
+    own, lent = (Sampler(library, bass).play(line).audio for bass in ("funk", "flat"))
+    bite_db, ring_db = (treble_db(cut(lent, at_s, 0.08)) - treble_db(cut(own, at_s, 0.08)) for at_s in (0.08, 0.4))
+    assert abs(bite_db) < 6
+    assert ring_db < bite_db - 10
+
+
 def test_a_harmonic_keeps_every_third_partial():
     hertz, power = power_spectrum(cut(shaping.keep_every(plucked_string(55, 0), Tuning(55, 0), 3), 0.2, 1))
     levels_db = [10 * np.log10(power[abs(hertz - 55 * k) < 5].max()) for k in range(1, 7)]

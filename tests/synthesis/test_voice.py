@@ -9,6 +9,7 @@ from measuring import RATE_HZ, cents_from, cut, onset_s, power_spectrum, rms_db,
 
 from bass_synth import Attack, BassSynthError, Note, Performance, PlayedNote, Score, Sustain, Voice
 from bass_synth.audio.mel import BAND_CENTRES_HZ
+from bass_synth.evaluation.sound_distance import mel_distance_db
 from bass_synth.score.played import pitch_hz
 
 BASSES = ("six", "round", "flat", "jazz", "funk")
@@ -97,11 +98,44 @@ def test_a_hammer_on_carries_the_string_on(play):
     assert abs(cents_from(cut(audio, 1.0, 0.4), pitch_hz(40))) < 5
 
 
-def test_harder_is_louder_and_brighter(play):
-    audios = [play([Note(i, i + 0.5, 31 + 2 * i, v) for i in range(10)]) for v in range(1, 128, 14)]
-    assert np.diff([rms_db(audio) for audio in audios]).min() > 1.5
-    treble = [np.mean([treble_db(cut(audio, i, 0.2), 400) for i in range(10)]) for audio in audios]
-    assert np.diff(treble).min() > 0
+def test_a_hammer_on_keeps_the_ring_of_a_pluck(play):
+    def treble(attack):
+        return treble_db(
+            cut(play([Note(0.5, 0.8, 38, 100, attack), Note(0.8, 1.3, 40, 100, Attack.HAMMER_ON)]), 0.9, 0.3)
+        )
+
+    assert treble(Attack.PLUCK) > treble(Attack.FINGER) + 10
+
+
+@pytest.mark.parametrize("bass", BASSES)
+def test_a_dead_note_has_no_echo(play, bass):
+    audio = play([Note(1 + i, 1.2 + i, 30 + 2 * i, 90, sustain=Sustain.NONE) for i in range(8)], bass=bass)
+    most = 0.2 if bass == "round" else 0.12  # the recorded thuds of `round` ring that much themselves
+    for second in range(1, 9):
+        slope = np.diff(cut(audio, second - 0.004, 0.1))
+        likeness = np.correlate(slope, slope, "full")[len(slope) - 1 :]
+        assert abs(likeness[round(0.03 * RATE_HZ) :]).max() < most * likeness[0]
+
+
+@pytest.mark.parametrize("bass", BASSES)
+def test_every_step_of_velocity_is_louder_and_the_tone_grows_brighter(play, bass):
+    audios = [play([Note(i / 2, i / 2 + 0.3, 29 + 5 * i, v) for i in range(5)], bass=bass) for v in range(1, 128)]
+    assert np.diff([rms_db(audio) for audio in audios]).min() > 0
+    treble = np.array([np.mean([treble_db(cut(audio, i / 2, 0.2), 400) for i in range(5)]) for audio in audios])
+    assert np.diff(treble).min() > -0.15
+    assert (treble[30:] - treble[:-30]).min() > 0
+
+
+@pytest.mark.parametrize("bass", BASSES)
+def test_repeats_of_a_note_differ_but_less_than_real_takes(play, bass):
+    audio = play([Note(0.5 * i, 0.5 * i + 0.35, 33) for i in range(1, 25)], bass=bass)
+    takes = [cut(audio, 0.5 * i - 0.02, 0.35) for i in range(1, 25)]
+    assert 0.9 < np.median([mel_distance_db(*pair) for pair in pairwise(takes)]) < 3
+
+
+def test_a_notes_tone_does_not_depend_on_its_length(play):
+    short, long = (cut(play([Note(0.5, 0.5 + length_s, 40)]), 0.48, 0.5) for length_s in (0.6, 1.7))
+    assert mel_distance_db(short, long) < 0.4
 
 
 @pytest.mark.parametrize("bass", BASSES)
@@ -111,6 +145,15 @@ def test_a_note_held_for_twenty_seconds_decays_without_seams(play, bass):
     levels = np.array([rms_db(cut(audio, 1 + 11 * period_s * step, 11 * period_s)) for step in range(90)])
     assert levels[0] - levels[-1] > 25
     assert np.diff(levels).max() < 0.75
+
+
+@pytest.mark.parametrize("bass", BASSES)
+@pytest.mark.parametrize("attack", [Attack.FINGER, Attack.PICK, Attack.THUMP, Attack.PLUCK])
+def test_no_note_swells(play, bass, attack):
+    notes = [Note(2 * i, 2 * i + 1.6, pitch, 40 + 29 * i % 80, attack) for i, pitch in enumerate(range(24, 64, 2))]
+    audio = play(notes, bass=bass)
+    levels_db = np.array([[rms_db(cut(audio, note.start_s + 0.15 * k, 0.15)) for k in range(10)] for note in notes])
+    assert (levels_db - np.minimum.accumulate(levels_db, axis=1)).max() < 3
 
 
 def test_every_sixteenth_at_200_bpm_is_plucked(play):

@@ -26,7 +26,7 @@ RECIPE = read_recipe("smoke")
 def test_fitting_makes_up_for_a_mel_of_the_wrong_tone(toy_data, tmp_path):
     library = NoteLibrary(toy_data / "notes")
     sampler = Sampler(library, "round")
-    sources = recorded_sources(library, ["round"], [sampler.play([PlayedNote(0.1, 0.5, 41)])])
+    sources = recorded_sources(library, ["round"], [(0, sampler.play([PlayedNote(0.1, 0.5, 41)]))])
     assert [source.note().pitch for source in sources] == [40]
 
     def tilted_mel(note, bass):
@@ -45,7 +45,7 @@ def test_no_fit_can_detune_the_partials_that_carry_the_pitch():
     fits = SourceFits(1).requires_grad_(False)
     fits.shifts.normal_(generator=torch.Generator().manual_seed(0))
     seconds = torch.linspace(0.25, 4, 30)
-    _, shifts, _ = fits(
+    _, shifts, *_ = fits(
         torch.zeros(1, 1, dtype=torch.long), torch.ones(1, 1), seconds, torch.zeros(30, dtype=torch.long)
     )
     assert shifts[:, :2].std(dim=0).max() < 1e-6
