@@ -3,6 +3,7 @@
 import inspect
 import json
 import tempfile
+from enum import EnumType
 from pathlib import Path
 
 import typer.main
@@ -12,8 +13,19 @@ import bass_synth
 from bass_synth.cli.main import build_app
 from bass_synth.studio.app import create_app
 
+MEMBERS = {
+    "Voice": "load perform mel vocode render stream write basses",
+    "Score": "transposed excerpt at_tempo at_speed notes bars end_s",
+    "Performance": "notes labels strands duration_s",
+}
+UNPROMISED = (
+    "bass_synth.Voice(",
+    *(f"bass_synth.Score({name}" for name in ("controllers", "timeline", "written_bars")),
+)
+
 
 def flags(group, words):
+    yield from (f"{words} {flag}" for parameter in group.params for flag in parameter.opts)
     for name, command in group.commands.items():
         if hasattr(command, "commands"):
             yield from flags(command, f"{words} {name}")
@@ -39,9 +51,14 @@ def interface():
         for name in package.__all__:
             value = getattr(package, name)
             names += arguments(f"{package.__name__}.{name}", value.__init__ if inspect.isclass(value) else value)
-    for method in ("load", "perform", "mel", "vocode", "render", "stream", "write"):
-        names += arguments(f"bass_synth.Voice.{method}", getattr(bass_synth.Voice, method))
-    return sorted({*names, *routes()})
+            if isinstance(value, EnumType):
+                names += [f"{package.__name__}.{name}.{member.name} = {member.value}" for member in value]
+    voice, score = bass_synth.Voice.load(), bass_synth.Score()
+    for owner in (voice, score, voice.perform(score)):
+        kind = type(owner).__name__
+        for member in MEMBERS[kind].split():
+            names += arguments(f"bass_synth.{kind}.{member}", getattr(owner, member))
+    return sorted(name for name in {*names, *routes()} if not name.startswith(UNPROMISED))
 
 
 if __name__ == "__main__":
