@@ -82,11 +82,13 @@ def _open(data: bytes, source: object) -> ScoreFile:
         from bass_synth.score.midi.reader import read_midi
 
         return read_midi(data)
-    is_xml = data[:400].decode(marked_encoding(data) or "latin-1", errors="ignore").lstrip().startswith("<")
-    if is_xml or data.startswith((b"PK", b"BCFZ", b"BCFS")) or data.startswith(b"FICHIER GUITAR", 1):
+    opening = data[:400].decode(marked_encoding(data) or "latin-1", errors="ignore").lstrip()
+    if opening.startswith("<") or data.startswith((b"PK", b"BCFZ", b"BCFS")) or data.startswith(b"FICHIER GUITAR", 1):
         from bass_synth.score.tabs.reader import read_tab
 
         return read_tab(data, source)
+    if opening.startswith("{"):
+        raise BassSynthError("is not a score; if it holds techniques, put --techniques before it")
     raise BassSynthError("is not a MIDI, Guitar Pro or MusicXML file; export the score as one of those")
 
 

@@ -34,6 +34,7 @@ _NAMES: dict[str, Mapping[str, str]] = {
 
 _HINTS = {
     "technique": 'a technique is an "attack" and a "sustain"',
+    "note": 'choose notes by "index", or by "pitch" such as 28 or "E1"',
     "ghost": 'for a quiet note lower its "velocity", and for one without pitch write "sustain": "dead"',
 }
 _LAST_BAR = 10**9
@@ -106,6 +107,9 @@ def json_schema() -> dict[str, Any]:
     schema = msgspec.json.schema(TabJson)
     schema["$defs"]["Attack"] = {"title": "Attack", "enum": list(ATTACK_NAMES)}
     schema["$defs"]["Sustain"] = {"title": "Sustain", "enum": list(SUSTAIN_NAMES)}
+    selectors = schema["$defs"]["Entry"]["properties"]
+    selectors["bars"]["anyOf"] += [{"type": "string", "pattern": "^[0-9]*-?[0-9]*$"}, {"type": "integer", "minimum": 1}]
+    selectors["pitch"]["anyOf"].append({"type": "string", "pattern": "^[A-Ga-g][#b]?-?[0-9]$"})
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
@@ -161,12 +165,26 @@ def _known_fields(written: Mapping[Any, Any], model: type[Struct]) -> dict[str, 
             value = _proper_name(key, value)
         elif key == "vibrato" and isinstance(value, Mapping):
             value = _known_fields(value, VibratoSettings)
-        elif key == "bars" and isinstance(value, str) and (span := parse_bars(value)):
-            value = span[0], _LAST_BAR if span[1] is None else span[1]
-        elif key == "pitch" and isinstance(value, str) and (pitch := parse_pitch(value)) is not None:
-            value = pitch
+        elif key == "bars" and isinstance(value, str | int):
+            value = _first_and_last_bar(str(value))
+        elif key == "bar" and isinstance(value, str) and (span := parse_bars(value)) and span[0] != span[1]:
+            raise BassSynthError(f'"bar" is one bar; write "bars": {quoted(value)}')
+        elif key == "pitch" and isinstance(value, str):
+            value = _midi_pitch(value)
         fields[key] = value.strip() if isinstance(value, str) else value
     return fields
+
+
+def _first_and_last_bar(typed: str) -> tuple[int, int]:
+    if not (span := parse_bars(typed)):
+        raise BassSynthError(f'{quoted(typed)} is no range of bars; write [5, 8] or "5-8"')
+    return span[0], _LAST_BAR if span[1] is None else span[1]
+
+
+def _midi_pitch(typed: str) -> int:
+    if (pitch := parse_pitch(typed)) is None:
+        raise BassSynthError(f'{quoted(typed)} is no pitch; write a MIDI number, or a name and octave such as "E1"')
+    return pitch
 
 
 def _proper_name(key: str, typed: object) -> str:

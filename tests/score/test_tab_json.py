@@ -67,6 +67,10 @@ def test_however_it_is_saved_or_typed(read, tmp_path, encoding):
         ({"bar": 1, "technique": "pick"}, 'an "attack" and a "sustain"'),
         ({"bar": 1, "attack": "ghost"}, 'lower its "velocity"'),
         ({"bar": 1, "atack": "pick"}, 'did you mean "attack"'),
+        ({"bars": "2 to 3"}, 'write [5, 8] or "5-8"'),
+        ({"bar": "2-3"}, 'write "bars": "2-3"'),
+        ({"pitch": "low E"}, 'such as "E1"'),
+        ({"note": "E1"}, 'by "pitch"'),
         ({"bar": 0}, "bar: expected a whole number >= 1"),
         ({"bar": True}, "bar: expected a whole number"),
         ({"bar": 1, "vibrato": {"rate": 500}}, "vibrato.rate: expected a number <= 20"),
@@ -108,6 +112,7 @@ def test_the_published_schema_is_the_model():
     assert published == json_schema()
     for example in SONGS.glob("*.json"):
         jsonschema.validate(json.loads(example.read_text()), published)
+    jsonschema.validate({"notes": [{"bars": "5-8", "pitch": "F#1"}, {"bars": 5}]}, published)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({"notes": [{"bar": 1, "attack": "bow"}]}, published)
 

@@ -154,9 +154,12 @@ def test_no_note_of_a_real_song_is_missing_or_clipped(real_data, song):
     assert min(rms_db(cut(audio, note.start_s, 0.03)) for note in performance.notes) > -60
 
 
-def test_one_score_goes_into_a_new_folder(cli, tmp_path):
-    assert cli("render", write_song(tmp_path / "a.mid"), "-o", "new/", cwd=tmp_path).returncode == 0
-    assert soundfile.info(tmp_path / "new" / "a.wav").duration > 1
+def test_a_slash_names_a_new_folder(cli, tmp_path):
+    song = write_song(tmp_path / "a.mid")
+    assert cli("render", song, "-o", "v1.2/", cwd=tmp_path).returncode == 0
+    assert soundfile.info(tmp_path / "v1.2" / "a.wav").duration > 1
+    assert "use .wav" in cli("render", song, "-o", "take1", cwd=tmp_path).stderr
+    assert not (tmp_path / "take1").exists()
 
 
 def test_techniques_given_as_a_score_are_refused_before_any_sound_is_made(cli, tmp_path):

@@ -26,13 +26,13 @@ class Vocoder(StrEnum):
 
 def command(
     scores: Annotated[list[Path], typer.Argument(metavar="SCORE", help="MIDI, Guitar Pro or MusicXML files.")],
-    output: Annotated[
-        Path | None,
+    destination: Annotated[
+        str | None,
         typer.Option(
             "-o",
             "--output",
             metavar="OUT",
-            help="A .wav, .flac, .ogg or .mp3 file, or a folder.",
+            help="A .wav, .flac, .ogg or .mp3 file, or a folder/.",
             show_default="a new .wav beside the score",
         ),
     ] = None,
@@ -86,8 +86,9 @@ def command(
 
     for path in scores:
         if path.suffix.lower() == ".json":
-            raise BassSynthError(f"{path}: is not a score; if it holds techniques, put --techniques before it")
-    into_folder = output is not None and (output.is_dir() or not output.suffix)
+            read_score(path)  # a tab.json typed without its flag stops the run before the score plays without it
+    output = Path(destination) if destination else None
+    into_folder = _names_a_folder(destination, len(scores))
     if len(scores) > 1 and (labels or plot or (output and not into_folder)):
         raise BassSynthError(
             "several scores cannot share one file; give -o a folder, and leave out --labels and --plot"
@@ -124,6 +125,12 @@ def command(
             failures += 1
     if failures:
         raise BassSynthError(f"{failures} of {len(scores)} scores were not rendered; see the lines above")
+
+
+def _names_a_folder(typed: str | None, score_count: int) -> bool:
+    if not typed:
+        return False
+    return typed.endswith(("/", os.sep)) or Path(typed).is_dir() or (score_count > 1 and not Path(typed).suffix)
 
 
 def _new_sound_path(score: Path, folder: Path | None) -> Path:
