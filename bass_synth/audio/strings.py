@@ -30,8 +30,11 @@ class Tuning(NamedTuple):
         return hertz
 
 
-DEAD_TUNING = Tuning(27.5, 0.0)
-"""A dead note has no pitch. Partials this close together can draw any thud of up to 36 ms."""
+DEAD_TUNING = Tuning(27.49, 0.0)
+"""A dead note has no pitch. Partials this close together can draw any thud of up to 36 ms.
+
+It lies just under A0, so that no played note's tuning equals it.
+"""
 
 
 class Pluck(NamedTuple):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from alignment import Settings
-from bass_synth.corpus.recorded import RecordedNote, replayed
+from bass_synth.corpus.recorded import RecordedNote, replayed, with_agreed_strings
 from bass_synth.errors import BassSynthError
 from bass_synth.progress import progress
 from bass_synth.recordings.labelling import label_folder
@@ -93,16 +93,16 @@ def _rehearsed(start: Start, intake: Intake, recipe: Recipe, random: np.random.G
     """What the player did not record, played by the starting voice, so that it is not forgotten."""
     tone_db = start.match(intake.notes)
     recorded = [note for note, *_ in intake.notes]
-    examples: list[Example] = []
+    lines: list[list[RecordedNote]] = []
     goal_s, done_s = 60 * recipe.recordings.rehearsal_minutes, 0.0
     with progress("rehearsing the other techniques", goal_s) as report:
         while done_s < goal_s:
             line = unrecorded_line(random, recorded, recipe.corpus.phrase_s)
             if line:
-                notes = start.rehearse(line, tone_db, take=0, seed=len(examples))
-                examples.append(Example.of(0, replayed(notes, 0, [0] * len(notes))))
+                lines.append(start.rehearse(line, tone_db, take=0, seed=len(lines)))
             report(done_s := done_s + max(sum(note.end_s - note.start_s for note in line), 1))
-    return examples
+    agreed = iter(with_agreed_strings([note for notes in lines for note in notes]))
+    return [Example.of(0, replayed([next(agreed) for _ in notes], 0, [0] * len(notes))) for notes in lines]
 
 
 def _timed_lines(intake: Intake) -> Iterator[TimedLine]:

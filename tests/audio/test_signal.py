@@ -6,6 +6,7 @@ from measuring import plucked_string
 from bass_synth.audio.limiting import CEILING, limited
 from bass_synth.audio.mel import log_mel
 from bass_synth.audio.string_analysis import attack_length_s, measure_pluck, straighten
+from bass_synth.audio.strings import Tuning
 from bass_synth.audio.warping import read_at
 from bass_synth.audio.writing import write_audio, write_blocks
 from bass_synth.errors import BassSynthError
@@ -29,6 +30,10 @@ def test_reading_between_samples_follows_the_wave(hertz):
 
 def test_outside_a_signal_is_silence():
     assert not read_at(np.ones(10), np.array([-1e6, -20.5, 30.2, 1e9])).any()
+
+
+def test_an_ideal_string_at_the_lowest_pitch_is_not_taken_for_a_dead_note():
+    assert Tuning(27.5, 0.0).partials_hz(4) == pytest.approx([27.5, 55, 82.5, 110])
 
 
 @pytest.mark.parametrize(("f0_hz", "stiffness", "glide_cents"), [(31.2, 4e-4, 0), (55.4, 1e-4, 25), (195, 6e-5, 5)])

@@ -5,7 +5,7 @@ import pytest
 import torch
 from measuring import RATE_HZ, cents_from, cut, treble_db
 
-from bass_synth import Attack, Note, PlayedNote, Score, Voice
+from bass_synth import Attack, Note, PlayedNote, Score, Sustain, Voice
 from bass_synth.audio.writing import write_audio
 from bass_synth.corpus.recorded import replayed
 from bass_synth.models.synthesis import SynthesisModel
@@ -13,7 +13,9 @@ from bass_synth.recordings.loading import LabelledTake
 from bass_synth.recordings.takes import Doubt
 from bass_synth.score.played import pitch_hz
 from bass_synth.score.writing import write_midi
-from bass_synth.synthesis.folder import SHIPPED_VOICE
+from bass_synth.synthesis.folder import PLUCKS_FILE, SHIPPED_VOICE
+from bass_synth.synthesis.plucks import PluckTable
+from bass_synth.synthesis.tokens import SUSTAIN_NUMBERS
 from bass_synth.training.export import exported_weights
 from bass_synth.training.intake import take_in
 from bass_synth.training.recipe import read_recipe
@@ -102,5 +104,8 @@ def test_unlabelled_takes_become_a_voice_that_still_slaps(cli, tmp_path, recordi
     assert "`flat`" in (tmp_path / "mine/README.md").read_text()
     voice = Voice.load(tmp_path / "mine")
     assert voice.basses == ("mine",)
+    table = PluckTable.load(tmp_path / "mine" / PLUCKS_FILE).columns
+    is_pitched = table["notes"][:, 2] != SUSTAIN_NUMBERS[Sustain.NONE]
+    assert table["strings"][is_pitched, 0].min() > 0  # even notes too short to measure have a stiff string
     audio = voice.render(Score([Note(1, 1.5, 40, 60), Note(2, 2.5, 40, attack=Attack.PLUCK)]), sample_rate_hz=RATE_HZ)
     assert treble_db(cut(audio, 1.96, 0.12)) > treble_db(cut(audio, 0.96, 0.12)) + 8
