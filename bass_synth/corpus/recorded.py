@@ -11,7 +11,7 @@ from bass_synth.audio.mel import RATE_HZ
 from bass_synth.audio.string_analysis import measure_pluck, straighten
 from bass_synth.audio.strings import DEAD_TUNING, LEAD, RELEASE_S, Tuning
 from bass_synth.corpus import shaping
-from bass_synth.corpus.layers import TREBLE_DB_PER_VELOCITY
+from bass_synth.corpus.layers import TREBLE_DB_PER_VELOCITY, treble_shelf_db
 from bass_synth.corpus.sampler import DB_PER_VELOCITY, Phrase
 from bass_synth.labels.spans import Span, spans_of
 from bass_synth.score.played import HIGHEST_HARMONIC_PITCH, LOWEST_PITCH, PlayedNote, pitch_hz
@@ -84,7 +84,7 @@ def replayed(notes: Sequence[RecordedNote], semitones: int, velocity_changes: Se
             tuning = tuning._replace(f0_hz=pitch_hz(note.pitch))
         change = note.velocity - recorded.note.velocity
         sound = shaping.speed_up(fade_ends(recorded.audio, LEAD), tuning.f0_hz / recorded.tuning.f0_hz, span.samples)
-        sound = shaping.equalise(sound, ((125, 2000), (0, TREBLE_DB_PER_VELOCITY * change)))
+        sound = shaping.equalise(sound, (shaping.OCTAVES_HZ, treble_shelf_db(TREBLE_DB_PER_VELOCITY * change)))
         sound = fade_ends(sound * gain(DB_PER_VELOCITY * change), LEAD)
         mix_into(phrase.audio, sound, round(note.start_s * RATE_HZ) - LEAD)
         phrase.plucks.append(measure_pluck(sound, tuning))

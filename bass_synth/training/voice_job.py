@@ -38,6 +38,7 @@ log = logging.getLogger(__name__)
 
 _TIME_SHARES = {files.TIMING_FILE: 0.04, files.SYNTHESIS_FILE: 0.5, files.VOCODER_FILE: 0.9}
 """Of the time that is left when each stage begins."""
+_VOCODER_SHARE_BEFORE_FITS = 0.3
 
 
 def train_voice(
@@ -118,7 +119,7 @@ class _Job:
         if not (settings and sources):
             return []
         groups = [sources[first : first + settings.batch] for first in range(0, len(sources), settings.batch)]
-        run = self._run_name("sources", settings, recipe.vocoder, recipe.synthesis)
+        run = self._run_name("sources", settings, recipe.vocoder, recipe.synthesis, recipe.timing)
         plucks, losses = [], []
         for number, group in enumerate(groups):
             log.info("fitting the vocoder to the recorded notes, part %d of %d", number + 1, len(groups))
@@ -131,6 +132,7 @@ class _Job:
                 checkpoint=self.work / f"{run}-{number}.safetensors",
                 seed=recipe.seed,
                 budget_s=max((self.deadline - time.monotonic()) / (len(groups) - number), 1.0),
+                is_fine_tuning=True,
             )
             model.fits.append(learner.fits)
             plucks += learner.plucks()
@@ -161,6 +163,8 @@ class _Job:
         name = Path(file).stem
         run = self._run_name(name, *depends_on)
         sounds = partial(learner.sounds, parts[1]) if isinstance(learner, VocoderLearner) else dict
+        fits_follow = file == files.VOCODER_FILE and self.recipe.sources and self.material.sources
+        time_share = _VOCODER_SHARE_BEFORE_FITS if fits_follow else _TIME_SHARES[file]
         standing = optimise(
             learner,
             partial(learner.loss, parts[0]),
@@ -169,7 +173,7 @@ class _Job:
             checkpoint=self.work / f"{run}.safetensors",
             seed=self.recipe.seed,
             cluster=self.cluster,
-            budget_s=self.cluster.largest(max(_TIME_SHARES[file] * (self.deadline - time.monotonic()), 1.0)),
+            budget_s=self.cluster.largest(max(time_share * (self.deadline - time.monotonic()), 1.0)),
             watcher=Board(self.work / "tensorboard" / run, sounds).watch,
             is_fine_tuning=self.start is not None,
         )

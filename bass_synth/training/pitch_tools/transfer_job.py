@@ -13,7 +13,7 @@ from bass_synth.audio.levels import excerpt, fade_in, gain
 from bass_synth.audio.mel import HOP, HOP_S, RATE_HZ
 from bass_synth.audio.pitch_tracking import track_pitch
 from bass_synth.audio.string_analysis import measure_pluck
-from bass_synth.audio.strings import LEAD, SHAPED_PARTIALS, Pluck, partial_frequencies_hz
+from bass_synth.audio.strings import LEAD, SHAPED_PARTIALS, Pluck
 from bass_synth.corpus.library import NoteLibrary, Take
 from bass_synth.errors import BassSynthError
 from bass_synth.models.oscillators import oscillate, shape_noise
@@ -106,8 +106,7 @@ def _batch(notes: Sequence[_Note], blocks: int, random: np.random.Generator) -> 
         held_db = np.maximum.accumulate(level_db) - level_db
         wavering_db = np.interp(knots * HOP_S, np.arange(0, 2.2, 0.2), random.normal(0, random.uniform(0, 4), 11))
         change_db = random.random() * held_db + wavering_db - wavering_db[0]
-        tuning = note.pluck.tuning
-        hertz = partial_frequencies_hz(tuning.f0_hz, tuning.stiffness, SHAPED_PARTIALS)
+        hertz = note.pluck.tuning.partials_hz(SHAPED_PARTIALS)
         pitch = np.full(blocks + 1, note.take.pitch + random.uniform(-1.5, 1.5))
         gains = 10 ** (np.interp(np.arange(blocks * HOP), knots * HOP, change_db).astype(np.float32) / 20)
         examples.append(
