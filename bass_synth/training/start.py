@@ -10,6 +10,7 @@ import numpy as np
 from torch import nn
 
 from bass_synth.audio.mel import RATE_HZ
+from bass_synth.audio.strings import LEAD
 from bass_synth.corpus import lines, shaping
 from bass_synth.corpus.recorded import RecordedNote, cut_note
 from bass_synth.errors import BassSynthError
@@ -72,14 +73,14 @@ class Start:
         """Settle on a bass, and return the equaliser that takes its tone to that of the recordings."""
         compared = recorded[:: -(-len(recorded) // _NOTES_COMPARED)]
         notes = [
-            replace(note, start_s=3 * i, end_s=3 * i + min(note.end_s - note.start_s, 1))
+            replace(note, start_s=3 * i + 1, end_s=3 * i + 1 + min(note.end_s - note.start_s, 1))
             for i, (note, *_) in enumerate(compared)
         ]
         theirs = np.array([shaping.octave_levels_db(note.audio) for note in compared])
         differences = {}
         for bass in [self.voice.perform(Score(), bass=self.bass).bass] if self.bass else self.voice.basses:
             audio = self.voice.render(Performance(notes, bass), sample_rate_hz=RATE_HZ)
-            ours = [shaping.octave_levels_db(audio[3 * i * RATE_HZ :]) for i in range(len(notes))]
+            ours = [shaping.octave_levels_db(audio[round(note.start_s * RATE_HZ) - LEAD :]) for note in notes]
             differences[bass] = np.maximum(theirs, -60) - np.maximum(ours, -60)
         self.bass = min(differences, key=lambda bass: abs(differences[bass]).mean())
         change_db = np.median(differences[self.bass], axis=0)
