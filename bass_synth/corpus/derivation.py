@@ -20,7 +20,7 @@ from bass_synth.score.techniques import LEGATO_ATTACKS, Attack, Sustain
 _TONE_SHARE, _LARGEST_TONE_CHANGE_DB = 0.5, 5.0
 _LARGEST_DECAY_CHANGE_DB_PER_S, _BITE_S = 80.0, 0.04
 _TREBLE_DB_PER_SEMITONE = -0.4
-_PALM_DECAY_DB_PER_S = ((100, 300, 700, 1500), (18, 40, 72, 80))
+_PALM_DECAY_DB_PER_S = ((100, 300, 700, 1500), (14, 40, 72, 80))
 _PALM_TONE_DB = ((120, 300, 700, 2000), (0, -6, -11, -12))
 """Near what the palm does to the only recorded mutes, the picked ones of `six`."""
 _DEAD_DECAY_DB_PER_S = ((100, 2000), (450, 350))

@@ -27,7 +27,6 @@ _RELEASE_NOISE_DB = -20.0
 _SHORTEST_RELEASE_S = 0.04
 _TOUCH_AHEAD_S = {Attack.FINGER: 0.035, Attack.PICK: 0.02, Attack.THUMB_UP: 0.02, Attack.PLUCK: 0.04}
 """How long before it plucks the hand stops the string. A thump and the fretting hand land all at once."""
-_MELLOWING_S = 0.35
 _LEVEL_WINDOW = round(0.04 * RATE_HZ)
 
 
@@ -97,10 +96,9 @@ def nominal_level_db(note: PlayedNote) -> float:
 
 
 def _ringing_from(span: Span) -> Attack:
-    """After a held note, or by the second slur in a row, the string has mellowed to a fingered tone."""
-    before = span.before if span.carries_on else None
-    if before and before.attack not in LEGATO_ATTACKS and span.note.start_s - before.start_s < _MELLOWING_S:
-        return before.attack
+    """By the second hammer-on or pull-off in a row, the string has mellowed to a fingered tone."""
+    if span.before and span.carries_on and span.before.attack not in LEGATO_ATTACKS:
+        return span.before.attack
     return Attack.FINGER
 
 

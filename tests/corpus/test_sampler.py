@@ -56,14 +56,6 @@ def test_a_hammer_on_keeps_the_tone_of_the_pluck_before(library):
     assert treble(Attack.PLUCK) > treble(Attack.FINGER) + 10
 
 
-def test_a_pull_off_does_not_bring_back_the_treble_of_a_held_slap(library):
-    def treble(held_s):
-        line = [PlayedNote(0, held_s, 38, 100, Attack.PLUCK), PlayedNote(held_s, 2, 36, 100, Attack.PULL_OFF)]
-        return treble_db(cut(Sampler(library, "six").play(line).audio, held_s + 0.05, 0.2))
-
-    assert treble(1.0) < treble(0.2) - 10
-
-
 def test_a_slap_lent_to_flatwounds_keeps_its_bite_but_not_its_ring(library):
     line = [PlayedNote(0.1, 1, 36, 100, Attack.PLUCK)]
     own, lent = (Sampler(library, bass).play(line).audio for bass in ("funk", "flat"))

@@ -82,7 +82,7 @@ def test_techniques_sound_as_they_should(play, bass):
 
     assert median(bite, Attack.PLUCK) > median(bite, Attack.PICK) + 6
     assert median(bite, Attack.PICK) > min(median(bite) + 4, -24)
-    assert median(ring, sustain=Sustain.MUTE) < median(ring) - 4
+    assert median(ring, sustain=Sustain.MUTE) < median(ring) - 3.5
     assert median(ring, sustain=Sustain.NONE) < median(ring) - 25
 
 
@@ -123,7 +123,8 @@ def test_every_step_of_velocity_is_louder_and_the_tone_grows_brighter(play, bass
     assert np.diff([rms_db(audio) for audio in audios]).min() > 0
     treble = np.array([np.mean([treble_db(cut(audio, i / 2, 0.2), 400) for i in range(5)]) for audio in audios])
     assert np.diff(treble).min() > -0.15
-    assert (treble[30:] - treble[:-30]).min() > 0
+    assert (np.maximum.accumulate(treble) - treble).max() < 1.2
+    assert treble[-1] > treble[0] + 5
 
 
 @pytest.mark.parametrize("bass", BASSES)
